@@ -1,0 +1,46 @@
+// Generates the parsers, bundles one file for each kind of process, and writes the type declarations.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+import peggy from 'peggy';
+import { sourceFiles } from './sources.js';
+
+const PARSER_TYPES = 'export function parse<Tree>(text: string, options?: object): Tree;\n';
+
+for (const grammar of sourceFiles('.peggy')) {
+  const text = readFileSync(grammar, 'utf8');
+  const parser = peggy.generate(text, {
+    output: 'source',
+    format: 'es',
+    allowedStartRules: ['*'],
+    grammarSource: grammar,
+  });
+  writeFileSync(grammar.replace('.peggy', '.generated.js'), parser);
+  writeFileSync(grammar.replace('.peggy', '.generated.d.ts'), PARSER_TYPES);
+}
+
+rmSync('dist', { recursive: true, force: true });
+await build({
+  entryPoints: {
+    index: 'index.ts',
+    vse: 'operator/vse.ts',
+    partition: 'initiators/partition-main.ts',
+    program: 'initiators/program-main.ts',
+  },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  // zod alone is bundled: the few parts that we use then load in a fraction of the time.
+  external: ['bullmq', 'commander', 'esbuild', 'fs-native-extensions', 'ioredis', 'pino'],
+});
+chmodSync('dist/vse.js', 0o755);
+execFileSync(
+  'node_modules/.bin/tsc',
+  ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types', '-p', 'tsconfig.types.json'],
+  {
+    stdio: 'inherit',
+  },
+);

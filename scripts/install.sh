@@ -1,0 +1,25 @@
+#!/bin/sh
+# Installs what is missing, so that `npm run demo` and `npm test` work in a fresh clone.
+set -eu
+
+if [ ! -f node_modules/.package-lock.json ] || [ package-lock.json -nt node_modules/.package-lock.json ]; then
+  npm ci --include=dev --no-audit --no-fund
+fi
+
+[ "${1:-}" = --with-debian-packages ] || exit 0
+
+missing=
+command -v redis-server >/dev/null || missing="$missing redis-server"
+command -v dasdls >/dev/null || missing="$missing hercules"
+[ -n "$missing" ] || exit 0
+
+as_root=
+[ "$(id -u)" = 0 ] || as_root="sudo -n"
+# shellcheck disable=SC2086
+if $as_root apt-get update -qq && $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y $missing; then
+  exit 0
+fi
+
+echo "Some tests need:$missing. Install with: sudo apt-get install$missing" >&2
+if [ -n "${CI:-}" ]; then exit 1; fi
+echo "Those tests are skipped in this run." >&2
