@@ -1,0 +1,97 @@
+import fs from 'node:fs';
+import { join, resolve } from 'node:path';
+import { type Clock, systemClock } from './clock.js';
+import { messageOf, OperatingError, refuseNewerFormat } from './errors.js';
+import { LockFile } from './lock-file.js';
+import { checkSettings, SETTINGS_FORMAT, type Settings } from './settings.js';
+import { hostStorage, readWhole, replaceWhole, type Storage } from './storage.js';
+
+const SETTINGS_FILE = 'vse.json';
+
+/** The system folder: everything that one VSE system stores. */
+export class Home {
+  readonly root: string;
+
+  constructor(
+    root = process.env.VSE_HOME || '.vse',
+    readonly storage: Storage = hostStorage,
+    readonly clock: Clock = systemClock,
+  ) {
+    this.root = resolve(root);
+  }
+
+  path(...parts: string[]): string {
+    return join(this.root, ...parts);
+  }
+
+  /** The path of a folder, made if it is missing: archives and git drop empty ones. */
+  folder(...parts: string[]): string {
+    const path = this.path(...parts);
+    fs.mkdirSync(path, { recursive: true });
+    return path;
+  }
+
+  lockFile(name: string): LockFile {
+    return new LockFile(join(this.folder('locks'), name));
+  }
+
+  withLock<Result>(name: string, work: () => Result): Result {
+    const locks = this.lockFile(name);
+    try {
+      return locks.holding(0, 'exclusive', work);
+    } finally {
+      locks.close();
+    }
+  }
+
+  /** Reads a JSON file that carries its `format`, and refuses a newer one. */
+  readDocument<Document>(path: string, knownFormat: number): Document | undefined {
+    const bytes = readWhole(this.storage, path);
+    if (!bytes) return undefined;
+    let document: { format: number };
+    try {
+      // People edit the settings, and Windows editors save UTF-16 or add a byte-order mark.
+      document = JSON.parse(new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes));
+      if (typeof document?.format !== 'number') throw new Error('it has no "format" number');
+    } catch (error) {
+      throw new OperatingError(`${path} cannot be read: ${messageOf(error)}. Mend it, or restore it from a backup`);
+    }
+    refuseNewerFormat(path, document.format, knownFormat);
+    return document as Document;
+  }
+
+  writeDocument(path: string, document: { format: number }): void {
+    replaceWhole(this.storage, path, `${JSON.stringify(document, null, 2)}\n`);
+  }
+
+  hasSettings(): boolean {
+    return this.storage.exists(this.path(SETTINGS_FILE));
+  }
+
+  /** Read anew each time: other processes add volumes, and people edit the phase map. */
+  settings(): Settings {
+    const path = this.path(SETTINGS_FILE);
+    return checkSettings(this.readDocument(path, SETTINGS_FORMAT), path);
+  }
+
+  writeSettings(settings: Settings): void {
+    this.writeDocument(this.path(SETTINGS_FILE), settings);
+  }
+
+  changeSettings<Result>(change: (settings: Settings) => Result): Result {
+    return this.withLock('settings', () => {
+      const settings = this.settings();
+      const result = change(settings);
+      this.writeSettings(settings);
+      return result;
+    });
+  }
+
+  /** A work file with no name, so that even a kill leaves nothing behind. */
+  scratchFile(): ReturnType<Storage['open']> {
+    const path = join(this.folder('work'), `${process.pid}-${Math.random().toString(36).slice(2)}`);
+    const file = hostStorage.open(path, 'create');
+    hostStorage.remove(path);
+    return file;
+  }
+}

@@ -1,0 +1,45 @@
+import { en } from 'zod/locales';
+import * as z from 'zod/mini';
+import { OperatingError } from './errors.js';
+
+export const SETTINGS_FORMAT = 1;
+
+const address = z.string().check(z.regex(/^[0-9A-F]{3}$/, 'an address is three hex digits in capitals, such as "14A"'));
+const volser = z.string().check(z.regex(/^[A-Z0-9@#$-]{1,6}$/, 'a volume serial is 1 to 6 capitals or digits'));
+
+const disk = z.strictObject({ address, volser, type: z.string(), pool: z.optional(z.boolean()) });
+const device = z.strictObject({ address, class: z.enum(['reader', 'punch', 'printer', 'tape']) });
+
+const mappedPhase = z.union(
+  [
+    z.strictObject({ alias: z.string() }),
+    z.strictObject({ run: z.union([z.string(), z.array(z.string()).check(z.minLength(1))]) }),
+    z.strictObject({ skip: z.int().check(z.gte(0), z.lte(4095)) }),
+  ],
+  'give one of {"alias": "NAME"}, {"run": "/path"} or {"skip": RETURN-CODE}',
+);
+
+const settings = z.strictObject({
+  format: z.int(),
+  /** Keeps this system's keys apart from others' in a shared Redis. */
+  id: z.string(),
+  codePage: z.string(),
+  /** The size of volumes that the system adds by itself. */
+  cylinders: z.int().check(z.positive()),
+  disks: z.array(disk),
+  devices: z.array(device),
+  redis: z.optional(z.string()),
+  sortMemoryMb: z.optional(z.number().check(z.positive())),
+  phases: z.optional(z.record(z.string(), mappedPhase)),
+});
+
+export type Settings = z.infer<typeof settings>;
+export type DiskSettings = z.infer<typeof disk>;
+export type MappedPhase = z.infer<typeof mappedPhase>;
+
+export function checkSettings(document: unknown, path: string): Settings {
+  const result = settings.safeParse(document, { error: en().localeError });
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  throw new OperatingError(`${path}: ${issue.path.join('.') || 'top level'}: ${issue.message}`);
+}

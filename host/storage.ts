@@ -1,0 +1,125 @@
+import fs from 'node:fs';
+import { dirname } from 'node:path';
+import { errorCode } from './errors.js';
+
+export interface StorageFile {
+  /** Fills `into`; what lies past the end of the file reads as zeros. Returns the bytes that the file had. */
+  read(into: Uint8Array, position: number): number;
+  write(bytes: Uint8Array, position: number): void;
+  size(): number;
+  truncate(size: number): void;
+  /** Returns once every earlier write would survive a power loss. */
+  sync(): void;
+  /** Starts moving written bytes to the disk, so that a later `sync` has less to wait for. Promises nothing. */
+  writeBehind(): void;
+  close(): void;
+}
+
+/** All I/O on stored data passes through here, so that tests can fail, drop and tear any write. */
+export interface Storage {
+  /** `create` keeps what an existing file holds. A new name is durable after `syncFolder`. */
+  open(path: string, mode: 'read' | 'write' | 'create'): StorageFile;
+  exists(path: string): boolean;
+  rename(from: string, to: string): void;
+  remove(path: string): void;
+  syncFolder(path: string): void;
+}
+
+const OPEN_FLAGS = { read: 'r', write: 'r+', create: fs.constants.O_RDWR | fs.constants.O_CREAT };
+
+class HostFile implements StorageFile {
+  constructor(
+    private readonly fd: number,
+    private readonly path: string,
+  ) {}
+
+  read(into: Uint8Array, position: number): number {
+    let done = 0;
+    while (done < into.length) {
+      const count = fs.readSync(this.fd, into, done, into.length - done, position + done);
+      if (count === 0) {
+        into.fill(0, done);
+        break;
+      }
+      done += count;
+    }
+    return done;
+  }
+
+  write(bytes: Uint8Array, position: number): void {
+    for (let done = 0; done < bytes.length; ) {
+      done += fs.writeSync(this.fd, bytes, done, bytes.length - done, position + done);
+    }
+  }
+
+  size(): number {
+    return fs.fstatSync(this.fd).size;
+  }
+
+  truncate(size: number): void {
+    fs.ftruncateSync(this.fd, size);
+  }
+
+  sync(): void {
+    fs.fdatasyncSync(this.fd);
+  }
+
+  writeBehind(): void {
+    // A descriptor of its own: the kernel reports a write error once to each, and `sync` must still hear it.
+    const fd = fs.openSync(this.path, 'r');
+    fs.fdatasync(fd, () => fs.closeSync(fd));
+  }
+
+  close(): void {
+    fs.closeSync(this.fd);
+  }
+}
+
+export const hostStorage: Storage = {
+  open: (path, mode) => new HostFile(fs.openSync(path, OPEN_FLAGS[mode]), path),
+  exists: (path) => fs.existsSync(path),
+  rename: (from, to) => fs.renameSync(from, to),
+  remove: (path) => fs.rmSync(path, { force: true }),
+  syncFolder(path) {
+    const fd = fs.openSync(path, 'r');
+    try {
+      fs.fsyncSync(fd);
+    } finally {
+      fs.closeSync(fd);
+    }
+  },
+};
+
+export function readWhole(storage: Storage, path: string): Buffer | undefined {
+  let file: StorageFile;
+  try {
+    file = storage.open(path, 'read');
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return undefined;
+    throw error;
+  }
+  try {
+    const bytes = Buffer.allocUnsafe(file.size());
+    return bytes.subarray(0, file.read(bytes, 0));
+  } finally {
+    file.close();
+  }
+}
+
+/** After a crash the file is wholly old or wholly new. */
+export function replaceWhole(storage: Storage, path: string, content: string | Uint8Array): void {
+  const draft = `${path}.${process.pid}.draft`;
+  const file = storage.open(draft, 'create');
+  try {
+    file.truncate(0);
+    file.write(typeof content === 'string' ? Buffer.from(content) : content, 0);
+    file.sync();
+    storage.rename(draft, path);
+  } catch (error) {
+    storage.remove(draft);
+    throw error;
+  } finally {
+    file.close();
+  }
+  storage.syncFolder(dirname(path));
+}
