@@ -1,0 +1,96 @@
+import type { CodePage } from './code-page.js';
+import { DataError } from './data-error.js';
+import { readBinary, readPacked, readZoned, writeBinary, writePacked, writeZoned } from './decimal.js';
+
+/** `length` is in bytes. A number is a bigint in its smallest unit: PIC S9(7)V99 holds cents. */
+export interface Field {
+  readonly type: 'text' | 'bytes' | 'zoned' | 'packed' | 'binary';
+  readonly length: number;
+  /** Numbers are signed unless this is set. */
+  readonly unsigned?: boolean;
+  /** From 0. By default a field follows the one before it. */
+  readonly offset?: number;
+}
+
+export type Fields = Readonly<Record<string, Field>>;
+
+type ValueOf<Type> = Type extends 'text' ? string : Type extends 'bytes' ? Buffer : bigint;
+export type Values<F extends Fields> = { -readonly [Name in keyof F]: ValueOf<F[Name]['type']> };
+
+export interface Layout<F extends Fields> {
+  /** The bytes up to the end of the last field. */
+  readonly length: number;
+  /** Text comes without its trailing blanks. */
+  read(record: Uint8Array): Values<F>;
+  /** Changes the given fields in place, and no other byte. Returns the record. */
+  write(record: Buffer, values: Partial<Values<F>>): Buffer;
+  /** A new record, with blanks and zeros where no value is given. */
+  create(values?: Partial<Values<F>>): Buffer;
+}
+
+type Value = string | Buffer | bigint;
+
+function readField({ type, unsigned }: Field, bytes: Uint8Array, page: CodePage): Value {
+  if (type === 'text') return page.decode(bytes).replace(/ +$/, '');
+  if (type === 'bytes') return Buffer.from(bytes);
+  if (type === 'packed') return readPacked(bytes);
+  if (type === 'zoned') return readZoned(bytes, page.isEbcdic);
+  return readBinary(bytes, unsigned ? 'unsigned' : 'signed');
+}
+
+function writeField({ type, unsigned, length }: Field, bytes: Uint8Array, value: Value, page: CodePage): void {
+  if (type === 'text' || type === 'bytes') {
+    const encoded = typeof value === 'string' ? page.encode(value, length) : value;
+    if (typeof encoded !== 'object' || encoded.length !== length) throw new DataError(`give text, or ${length} bytes`);
+    bytes.set(encoded);
+    return;
+  }
+  if (typeof value !== 'bigint') throw new DataError(`give a bigint, such as 125n, not ${typeof value} ${value}`);
+  if (unsigned && value < 0n) throw new DataError(`${value} is negative, and the field is unsigned`);
+  const signing = unsigned ? 'unsigned' : 'signed';
+  if (type === 'packed') writePacked(bytes, value, signing);
+  else if (type === 'zoned') writeZoned(bytes, value, page.isEbcdic, signing);
+  else writeBinary(bytes, value, signing);
+}
+
+export function createLayout<F extends Fields>(fields: F, page: CodePage): Layout<F> {
+  const offsets = new Map<string, number>();
+  let next = 0;
+  let length = 0;
+  for (const [name, field] of Object.entries(fields)) {
+    const offset = field.offset ?? next;
+    offsets.set(name, offset);
+    next = offset + field.length;
+    length = Math.max(length, next);
+  }
+
+  function onField<Result>(record: Uint8Array, name: string, action: (bytes: Uint8Array) => Result): Result {
+    try {
+      const offset = offsets.get(name);
+      if (offset === undefined) throw new DataError('the layout has no such field');
+      const end = offset + fields[name].length;
+      if (end > record.length) throw new DataError(`it ends at byte ${end}, and the record has ${record.length}`);
+      return action(record.subarray(offset, end));
+    } catch (error) {
+      throw error instanceof DataError ? new DataError(`field ${name}: ${error.message}`) : error;
+    }
+  }
+
+  function read(record: Uint8Array): Values<F> {
+    const values: Record<string, Value> = {};
+    for (const name of offsets.keys())
+      values[name] = onField(record, name, (bytes) => readField(fields[name], bytes, page));
+    return values as Values<F>;
+  }
+
+  function write(record: Buffer, values: object): Buffer {
+    for (const [name, value] of Object.entries(values)) {
+      if (value !== undefined) onField(record, name, (bytes) => writeField(fields[name], bytes, value, page));
+    }
+    return record;
+  }
+
+  const numbers = Object.keys(fields).filter((name) => !['text', 'bytes'].includes(fields[name].type));
+  const empty = write(Buffer.alloc(length, page.blank), Object.fromEntries(numbers.map((name) => [name, 0n])));
+  return { length, read, write, create: (values = {}) => write(Buffer.from(empty), values) };
+}

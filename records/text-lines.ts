@@ -1,0 +1,98 @@
+// Text files as people have them: UTF-8, UTF-16, Latin-1 or EBCDIC, with any kind of line end.
+import { isUtf8 } from 'node:buffer';
+import { type CodePage, codePage } from './code-page.js';
+import { DataError } from './data-error.js';
+
+const CARD_BYTES = 80;
+const MAX_LINE_LENGTH = 1 << 17;
+const CTRL_Z = '\x1a';
+
+type Encoding = 'utf-16le' | 'utf-16be' | 'ebcdic-cards' | 'ebcdic-lines' | 'bytes';
+
+function share(sample: Buffer, test: (byte: number, index: number) => boolean): number {
+  return sample.reduce((count, byte, index) => count + Number(test(byte, index)), 0) / sample.length;
+}
+
+function detectEncoding(head: Buffer): Encoding {
+  const sample = head.subarray(0, 800);
+  if (sample[0] === 0xff && sample[1] === 0xfe) return 'utf-16le';
+  if (sample[0] === 0xfe && sample[1] === 0xff) return 'utf-16be';
+  const isWide = (high: number): boolean =>
+    share(sample, (byte, index) => (byte === 0) === (index % 2 === high)) > 0.95;
+  if (sample.length > 1 && isWide(1)) return 'utf-16le';
+  if (sample.length > 1 && isWide(0)) return 'utf-16be';
+  const isEbcdic = !isUtf8(sample) && share(sample, (byte) => byte === 0x40 || (byte >= 0xc1 && byte <= 0xf9)) > 0.5;
+  if (!isEbcdic || !sample.includes(0x40)) return 'bytes';
+  const firstLine = sample.subarray(0, CARD_BYTES + 2);
+  return firstLine.includes(0x15) || firstLine.includes(0x25) ? 'ebcdic-lines' : 'ebcdic-cards';
+}
+
+function* ebcdicCards(chunks: Iterable<Buffer>, page: CodePage): Generator<string> {
+  let rest: Buffer = Buffer.alloc(0);
+  for (const chunk of chunks) {
+    rest = Buffer.concat([rest, chunk]);
+    for (; rest.length >= CARD_BYTES; rest = rest.subarray(CARD_BYTES)) yield page.decode(rest, 0, CARD_BYTES);
+  }
+  if (rest.length > 0) {
+    throw new DataError(
+      `it looks like EBCDIC cards, but the last has ${rest.length} bytes, not 80: transfer it again in binary`,
+    );
+  }
+}
+
+/** Each line is UTF-8 if it can be, else Latin-1: no Latin-1 text that people write is also valid UTF-8. */
+function fromBytes(latin1: string): string {
+  if (!/[\x80-\xff]/.test(latin1)) return latin1;
+  const bytes = Buffer.from(latin1, 'latin1');
+  return isUtf8(bytes) ? bytes.toString('utf8') : latin1;
+}
+
+export interface TextOptions {
+  /** For a file that turns out to be EBCDIC. */
+  codePage: CodePage;
+  /** Applied to each line of a text file, and never to raw cards, whose every byte is data. */
+  tidy?: (line: string) => string;
+}
+
+export function* textLines(
+  source: Iterable<Buffer>,
+  { codePage: system, tidy = (line) => line }: TextOptions,
+): Generator<string> {
+  const iterator = source[Symbol.iterator]();
+  const first = iterator.next();
+  if (first.done) return;
+  const chunks = (function* () {
+    yield first.value;
+    yield* { [Symbol.iterator]: () => iterator };
+  })();
+  const ebcdic = system.isEbcdic ? system : codePage('037');
+  const encoding = detectEncoding(first.value);
+  if (encoding === 'ebcdic-cards') return yield* ebcdicCards(chunks, ebcdic);
+
+  const wide = encoding.startsWith('utf-16') ? new TextDecoder(encoding) : undefined;
+  const decode = (chunk: Buffer): string => {
+    if (wide) return wide.decode(chunk, { stream: true });
+    return encoding === 'bytes' ? chunk.toString('latin1') : ebcdic.decode(chunk).replaceAll('\x85', '\n');
+  };
+  let lineNumber = 0;
+  const finish = (raw: string): string => {
+    lineNumber++;
+    if (raw.includes('\0')) throw new DataError(`it is not a text file: line ${lineNumber} holds a byte X'00'`);
+    const line = encoding === 'bytes' ? fromBytes(raw) : raw;
+    // Files that were joined with cat have a byte-order mark or a Ctrl-Z in the middle too.
+    return tidy(line[0] === '\ufeff' || line[0] === CTRL_Z ? line.slice(1) : line);
+  };
+
+  let rest = '';
+  for (const chunk of chunks) {
+    // A carriage return at the very end waits: its line feed may open the next chunk.
+    const lines = (rest + decode(chunk)).split(/\r*\n|\r(?!\r*$)/);
+    rest = lines.pop() ?? '';
+    for (const line of lines) yield finish(line);
+    if (rest.length > MAX_LINE_LENGTH) {
+      throw new DataError(`it is not a text file: line ${lineNumber + 1} has over ${MAX_LINE_LENGTH} characters`);
+    }
+  }
+  while (rest.endsWith(CTRL_Z)) rest = rest.slice(0, -1);
+  if (rest) yield finish(rest.replace(/\r+$/, ''));
+}
