@@ -1,0 +1,98 @@
+// One track of a CKD image. Numbers are big-endian.
+//
+//   | 0 CC HH | record 0: count, 8 bytes | count key data | count key data | ... | FF x 8 | padding |
+//
+//   count:  | CC HH | R | key length | data length (2) |
+//
+// A track of zeros has never been formatted.
+import { OperatingError } from '../host/errors.js';
+import type { DeviceType } from './geometry.js';
+
+export const COUNT_BYTES = 8;
+export const FIRST_RECORD_OFFSET = 21;
+const RECORD_ZERO_OFFSET = 5;
+
+export function writeAddress(into: Buffer, offset: number, type: DeviceType, track: number): void {
+  into.writeUInt16BE(Math.floor(track / type.heads), offset);
+  into.writeUInt16BE(track % type.heads, offset + 2);
+}
+
+export function readAddress(from: Buffer, offset: number, type: DeviceType): number {
+  return from.readUInt16BE(offset) * type.heads + from.readUInt16BE(offset + 2);
+}
+
+export function writeCount(
+  into: Buffer,
+  offset: number,
+  type: DeviceType,
+  track: number,
+  record: number,
+  dataLength: number,
+): void {
+  writeAddress(into, offset, type, track);
+  into[offset + 4] = record;
+  into[offset + 5] = 0;
+  into.writeUInt16BE(dataLength, offset + 6);
+}
+
+/** Lays records out in a track's image, as far as the real device would hold them. */
+export class TrackBuilder {
+  records = 0;
+  /** What is left of the device's track length. */
+  balance: number;
+  private offset = FIRST_RECORD_OFFSET;
+
+  constructor(
+    private readonly type: DeviceType,
+    private readonly track: number,
+    private readonly image: Buffer,
+  ) {
+    this.balance = type.trackLength;
+    image.fill(0, 0, FIRST_RECORD_OFFSET);
+    writeAddress(image, 1, type, track);
+    writeCount(image, RECORD_ZERO_OFFSET, type, track, 0, 8);
+  }
+
+  /** `bytes` is the key followed by the data. Returns false if the track has no room. */
+  add(bytes: Uint8Array, keyLength = 0): boolean {
+    const cost = this.type.recordCost(keyLength, bytes.length - keyLength);
+    if (cost > this.balance) return false;
+    this.balance -= cost;
+    writeCount(this.image, this.offset, this.type, this.track, ++this.records, bytes.length - keyLength);
+    this.image[this.offset + 5] = keyLength;
+    this.image.set(bytes, this.offset + COUNT_BYTES);
+    this.offset += COUNT_BYTES + bytes.length;
+    return true;
+  }
+
+  finish(): void {
+    this.image.fill(0xff, this.offset, this.offset + COUNT_BYTES).fill(0, this.offset + COUNT_BYTES);
+  }
+}
+
+export interface TrackRecord {
+  number: number;
+  /** Where the key begins in the track's image. */
+  offset: number;
+  keyAndData: Buffer;
+  data: Buffer;
+}
+
+/** The records after record 0, as views of `image`. */
+export function trackRecords(image: Buffer, type: DeviceType, track: number, volser: string): TrackRecord[] {
+  const damaged = (why: string): Error => new OperatingError(`track ${track} of volume ${volser} is damaged: ${why}`);
+  if (image.readUInt16BE(RECORD_ZERO_OFFSET + 6) !== 8) throw damaged('it is not formatted');
+  const records: TrackRecord[] = [];
+  for (let count = FIRST_RECORD_OFFSET; image.readInt32BE(count) !== -1; ) {
+    const offset = count + COUNT_BYTES;
+    const dataOffset = offset + image[count + 5];
+    const end = dataOffset + image.readUInt16BE(count + 6);
+    const number = records.length + 1;
+    if (end + COUNT_BYTES > image.length || readAddress(image, count, type) !== track || image[count + 4] !== number) {
+      throw damaged(`the count field of record ${number} is wrong`);
+    }
+    records.push({ number, offset, keyAndData: image.subarray(offset, end), data: image.subarray(dataOffset, end) });
+    count = end;
+  }
+  return records;
+}
