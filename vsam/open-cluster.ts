@@ -1,0 +1,113 @@
+import type { Catalog } from './catalog/catalog.js';
+import type { Contents } from './catalog/contents.js';
+import { type ClusterEntry, type Entry, isCluster } from './catalog/entries.js';
+import { allows } from './catalog/passwords.js';
+import { ClusterFile } from './cluster-file.js';
+import type { Target } from './cluster-reader.js';
+import { OpenError } from './errors.js';
+import type { BufferRequest } from './sphere/buffers.js';
+import type { Member } from './sphere/member.js';
+import { Sphere } from './sphere/sphere.js';
+import { AlternateIndex } from './stores/alternate-index.js';
+import type { KeyedStore } from './stores/keyed-store.js';
+import { PathView } from './stores/path-view.js';
+
+const HOLD_WAIT_MS = 5000;
+
+export interface OpenRequest extends BufferRequest {
+  mode: 'input' | 'output' | 'update';
+  /** Empties a reusable cluster first. */
+  reset?: boolean;
+  /** An empty cluster does not open for input, unless this is set. */
+  mayBeEmpty?: boolean;
+  password?: string;
+  /** Names this open to those whom it keeps out. */
+  who?: string;
+  holdWaitMs?: number;
+}
+
+/** The entry that a name opens. A data component stands for its cluster. */
+export function entryToOpen(contents: Contents, name: string): { named: Entry; cluster: ClusterEntry } {
+  const named = contents.findOwner(name);
+  const cluster = named?.kind === 'path' ? contents.find(named.target) : named;
+  if (!named) {
+    throw new OpenError(
+      'notCataloged',
+      `FILE '${name}' NOT FOUND in catalog ${contents.catalogName}: define it, or name its catalog with CAT=`,
+    );
+  }
+  if (!isCluster(cluster) || cluster.index?.name === name) {
+    throw new OpenError('conflict', `${name} has no records to open: name a cluster, an alternate index or a path`);
+  }
+  return { named, cluster };
+}
+
+function checkAccess(contents: Contents, named: Entry, cluster: ClusterEntry, { mode, password }: OpenRequest): void {
+  const level = mode === 'input' ? 'read' : 'update';
+  const opensCatalog = contents.self.passwords && allows(contents.self, 'master', password);
+  if (!opensCatalog && !allows(named, level, password))
+    throw new OpenError('password', `${named.name} needs its ${level} password`);
+  if (cluster.allocation === 'none' && !cluster.reuse)
+    throw new OpenError('unusable', `${cluster.name} is a model, with no space`);
+  if (mode !== 'input' && cluster.inhibit)
+    throw new OpenError('conflict', `${cluster.name} is read-only: ALTER it with UNINHIBIT`);
+}
+
+export function alternateIndexOf(sphere: Sphere, member: Member): AlternateIndex {
+  return new AlternateIndex(member.entry, member.keyed as KeyedStore, sphere.members[0].entry);
+}
+
+function attach(sphere: Sphere, named: Entry, cluster: ClusterEntry, request: OpenRequest): ClusterFile {
+  const [base] = sphere.members;
+  const member = sphere.members.find(({ entry }) => entry.id === cluster.id);
+  if (!member) throw new OpenError('notCataloged', `${cluster.name} was deleted meanwhile`);
+  const isPath = named.kind === 'path' && member !== base;
+  const target: Target = isPath
+    ? {
+        name: named.name,
+        member: base,
+        view: new PathView(alternateIndexOf(sphere, member), base.store),
+        keyed: member.entry,
+      }
+    : { name: named.name, member, view: member.store, keyed: member.entry };
+  if (member.isEmpty && (isPath || request.mode === 'input') && !request.mayBeEmpty) {
+    throw new OpenError(
+      'conflict',
+      `${cluster.name} is empty: ${cluster.relate ? 'build it with BLDINDEX' : 'load it'} first`,
+    );
+  }
+  if (request.mode === 'input') return new ClusterFile(sphere, target);
+
+  const upgrades = target.member === base && !(named.kind === 'path' && !named.update);
+  const followers = sphere.members
+    .filter((each) => each !== base && ((upgrades && each.entry.upgrade) || (isPath && each === member)))
+    .map((each) => ({ member: each, index: alternateIndexOf(sphere, each) }));
+  const none: AlternateIndex[] = [];
+  // One that BLDINDEX has yet to build is left alone.
+  const upgraded = (): AlternateIndex[] =>
+    followers.length === 0 ? none : followers.filter((each) => !each.member.isEmpty).map(({ index }) => index);
+  const file = new ClusterFile(sphere, target, { upgraded, holdWaitMs: request.holdWaitMs ?? HOLD_WAIT_MS });
+  if (request.reset && !file.isEmpty) {
+    if (!file.entry.reuse)
+      throw new OpenError('notReusable', `${file.entry.name} has records, and was not defined with REUSE`);
+    file.reset();
+  }
+  return file;
+}
+
+export function openCluster(catalog: Catalog, name: string, request: OpenRequest): ClusterFile {
+  const contents = catalog.read();
+  const { named, cluster } = entryToOpen(contents, name);
+  checkAccess(contents, named, cluster, request);
+  const sphere = new Sphere(catalog, contents.baseOf(cluster), {
+    intent: request.mode === 'input' ? 'read' : 'write',
+    who: request.who,
+    buffers: { ...request, cluster: cluster.name },
+  });
+  try {
+    return attach(sphere, named, cluster, request);
+  } catch (error) {
+    sphere.abandon();
+    throw error;
+  }
+}

@@ -1,0 +1,33 @@
+/** A key, with a character for each byte; or an RBA; or a slot number. */
+export type RecordId = string | number;
+
+export type Direction = 1 | -1;
+
+/** Records in some order. What it returns are copies. */
+export interface RecordView<Id extends RecordId = RecordId> {
+  /** The id of the record that was last found or stored. */
+  readonly current: Id;
+  read(id: Id): Buffer | undefined;
+  /** The nearest record from `id` in one direction. With no `id`, from the far end. */
+  seek(id: Id | undefined, direction: Direction, inclusive: boolean): Buffer | undefined;
+}
+
+/** The records of one organization. A logical error leaves them as they were. */
+export interface RecordStore<Id extends RecordId = RecordId> extends RecordView<Id> {
+  /** The RBA of the current record, where records have one. */
+  readonly rba?: number;
+  /** `id` is a slot number; by default the one after the last. */
+  insert(record: Uint8Array, id: Id | undefined, isSequential: boolean): void;
+  /** Returns false if there is no such record. */
+  replace(id: Id, record: Uint8Array): boolean;
+  remove(id: Id): boolean;
+}
+
+export const keyText = (bytes: Uint8Array, start = 0, end = bytes.length): string =>
+  (Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)).toString(
+    'latin1',
+    start,
+    end,
+  );
+
+export const describeKey = (key: string): string => `X'${Buffer.from(key, 'latin1').toString('hex').toUpperCase()}'`;
