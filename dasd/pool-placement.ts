@@ -1,3 +1,4 @@
+import { OperatingError } from '../host/errors.js';
 import type { Disks, Vtocs } from './disks.js';
 import { appendExtent, type Extent, endOf, type TrackRange } from './extent.js';
 import { MAX_EXTENTS_A_VOLUME } from './file-label.js';
@@ -22,11 +23,12 @@ export class PoolPlacement implements Placement {
   private readonly taken: Extent[] = [];
   private chunkTracks = FIRST_CHUNK_TRACKS;
 
-  /** The file begins on `preferredVolser` if that has room. */
+  /** The file begins on `preferredVolser` if that has room. With `staysThere`, it may be no volume of the pool. */
   constructor(
     private readonly disks: Disks,
     private readonly file: NewFile,
     private readonly preferredVolser?: string,
+    private readonly staysThere = false,
   ) {
     this.locks = new TrackLocks(disks.home);
   }
@@ -38,6 +40,8 @@ export class PoolPlacement implements Placement {
           const found = this.takeFrom(vtocs, volser);
           if (found) return found;
         }
+        if (this.staysThere)
+          throw new OperatingError(`volume ${this.preferredVolser} has no room for ${this.file.fileId}`);
         this.addVolume();
       }
     });
@@ -49,6 +53,7 @@ export class PoolPlacement implements Placement {
   /** The volume in hand first. A file never returns to one that it has left: its parts are read in volume order. */
   private candidates(): string[] {
     const current = this.taken.at(-1)?.volser ?? this.preferredVolser;
+    if (current && this.staysThere) return [current];
     const others = this.disks
       .list()
       .filter(
@@ -83,8 +88,9 @@ export class PoolPlacement implements Placement {
   }
 
   label(vtocs: Vtocs, written: Written): void {
-    const older = findFiles(vtocs, this.file.fileId).flat();
-    for (const { volser, label } of older) if (vtocs.of(volser).volume.isPool) vtocs.of(volser).remove(label);
+    const older = findFiles(vtocs, this.file.fileId, this.staysThere ? this.preferredVolser : undefined).flat();
+    for (const { volser, label } of older)
+      if (this.staysThere || vtocs.of(volser).volume.isPool) vtocs.of(volser).remove(label);
     addLabels(vtocs, this.file, written.extents, written);
   }
 

@@ -3,6 +3,7 @@ import type { RecordFormat } from '../records/blocking.js';
 import type { Disks, Vtocs } from './disks.js';
 import type { Extent } from './extent.js';
 import type { FileLabel } from './file-label.js';
+import { COUNT_BYTES, type TrackRecord } from './track.js';
 import { TrackLocks } from './track-locks.js';
 
 /** One volume's share of a sequential file. */
@@ -41,6 +42,7 @@ export class SequentialInput {
   readonly format?: RecordFormat;
   readonly extents: Extent[];
   private readonly locks: TrackLocks;
+  private last?: TrackRecord;
 
   /** Without `volser`, the file is sought on every volume. */
   constructor(
@@ -85,12 +87,19 @@ export class SequentialInput {
   *blocks(): Generator<Buffer> {
     for (const { volser, start, tracks } of this.extents) {
       for (const records of this.disks.volume(volser).readTracks(start, tracks)) {
-        for (const { data } of records) {
-          if (data.length === 0) return;
-          yield data;
+        for (const record of records) {
+          if (record.data.length === 0) return;
+          this.last = record;
+          yield record.data;
         }
       }
     }
+  }
+
+  /** Where the last block lies, as CCHHR, which its count field begins with. */
+  address(): Buffer {
+    const { buffer, byteOffset } = (this.last as TrackRecord).keyAndData;
+    return Buffer.from(buffer, byteOffset - COUNT_BYTES, 5);
   }
 
   close(): void {

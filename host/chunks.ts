@@ -16,7 +16,7 @@ export function hostFileError(action: string, path: string, error: unknown): Ope
 }
 
 /** Repeats a call on a descriptor that someone else left non-blocking, as pipes and terminals may be. */
-function whenReady(call: () => number): number {
+export function whenReady(call: () => number): number {
   for (;;) {
     try {
       return call();
@@ -69,7 +69,7 @@ export function* storedChunks(file: StorageFile, start = 0, end = Number.POSITIV
   }
 }
 
-/** UTF-8 text that we wrote ourselves, line by line. */
+/** UTF-8 text that we wrote ourselves, line by line. A line whose end is not written yet is left out. */
 export function* linesOf(chunks: Iterable<Buffer>): Generator<string> {
   const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
   let rest = '';
@@ -78,7 +78,6 @@ export function* linesOf(chunks: Iterable<Buffer>): Generator<string> {
     rest = lines.pop() ?? '';
     yield* lines;
   }
-  if (rest) yield rest;
 }
 
 /** Gathers small pieces of text into large writes at the end of a file. */

@@ -4,6 +4,8 @@ export interface Need {
   name: string;
   /** The volume that goes with a device, catalog or space; for a device with none, see `deviceClass`. */
   volser?: string;
+  /** The standard label that a catalog needs. */
+  label?: string;
   deviceClass?: 'printer' | 'punch' | 'reader' | 'tape' | 'disk';
 }
 

@@ -8,12 +8,21 @@ const address = z.string().check(z.regex(/^[0-9A-F]{3}$/, 'an address is three h
 const volser = z.string().check(z.regex(/^[A-Z0-9@#$-]{1,6}$/, 'a volume serial is 1 to 6 capitals or digits'));
 
 const disk = z.strictObject({ address, volser, type: z.string(), pool: z.optional(z.boolean()) });
-const device = z.strictObject({ address, class: z.enum(['reader', 'punch', 'printer', 'tape']) });
+/** A `disk` here is one more address for a volume. */
+const device = z.strictObject({
+  address,
+  class: z.enum(['reader', 'punch', 'printer', 'tape', 'disk']),
+  volser: z.optional(volser),
+});
 
 const mappedPhase = z.union(
   [
     z.strictObject({ alias: z.string() }),
-    z.strictObject({ run: z.union([z.string(), z.array(z.string()).check(z.minLength(1))]) }),
+    z.strictObject({
+      run: z.union([z.string(), z.array(z.string()).check(z.minLength(1))]),
+      text: z.optional(z.boolean()),
+      recordLength: z.optional(z.int().check(z.positive())),
+    }),
     z.strictObject({ skip: z.int().check(z.gte(0), z.lte(4095)) }),
   ],
   'give one of {"alias": "NAME"}, {"run": "/path"} or {"skip": RETURN-CODE}',

@@ -12,7 +12,7 @@ import type { KeyedStore } from './stores/keyed-store.js';
 import { describeKey, type RecordView } from './stores/record-store.js';
 
 export interface Examination {
-  index: boolean;
+  /** Reads every record too, and not only the index. */
   data: boolean;
   /**
    * Also holds an alternate index against its base, from which it may lawfully differ: after a NOUPDATE path,
@@ -185,7 +185,7 @@ export function checkCatalogs(catalogs: Catalogs, pointers = false): string[] {
     ...catalog
       .read()
       .clusters()
-      .flatMap((cluster) => examineCluster(catalog, cluster, { index: true, data: true, pointers })),
+      .flatMap((cluster) => examineCluster(catalog, cluster, { data: true, pointers })),
   ];
   return attempt(catalogs.masterName, () =>
     catalogs.names().flatMap((name) => attempt(name, () => checkOne(catalogs.open(name)))),

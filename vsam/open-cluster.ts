@@ -21,9 +21,13 @@ export interface OpenRequest extends BufferRequest {
   /** An empty cluster does not open for input, unless this is set. */
   mayBeEmpty?: boolean;
   password?: string;
+  /** The caller has already checked the master password. */
+  isAuthorized?: boolean;
   /** Names this open to those whom it keeps out. */
   who?: string;
   holdWaitMs?: number;
+  /** Under share options 3 and 4: keeps others out, so that a failure is backed out as under 1 and 2. */
+  alone?: 'always' | 'if possible';
 }
 
 /** The entry that a name opens. A data component stands for its cluster. */
@@ -42,10 +46,15 @@ export function entryToOpen(contents: Contents, name: string): { named: Entry; c
   return { named, cluster };
 }
 
-function checkAccess(contents: Contents, named: Entry, cluster: ClusterEntry, { mode, password }: OpenRequest): void {
+function checkAccess(
+  contents: Contents,
+  named: Entry,
+  cluster: ClusterEntry,
+  { mode, password, isAuthorized }: OpenRequest,
+): void {
   const level = mode === 'input' ? 'read' : 'update';
   const opensCatalog = contents.self.passwords && allows(contents.self, 'master', password);
-  if (!opensCatalog && !allows(named, level, password))
+  if (!isAuthorized && !opensCatalog && !allows(named, level, password))
     throw new OpenError('password', `${named.name} needs its ${level} password`);
   if (cluster.allocation === 'none' && !cluster.reuse)
     throw new OpenError('unusable', `${cluster.name} is a model, with no space`);
@@ -95,15 +104,21 @@ function attach(sphere: Sphere, named: Entry, cluster: ClusterEntry, request: Op
   return file;
 }
 
+function openSphere(catalog: Catalog, base: ClusterEntry, cluster: ClusterEntry, request: OpenRequest): Sphere {
+  const options = { who: request.who, buffers: { ...request, cluster: cluster.name } };
+  try {
+    if (request.alone && base.shareOptions[0] > 2) return new Sphere(catalog, base, { ...options, intent: 'define' });
+  } catch (error) {
+    if (request.alone === 'always' || !(error instanceof OpenError)) throw error;
+  }
+  return new Sphere(catalog, base, { ...options, intent: request.mode === 'input' ? 'read' : 'write' });
+}
+
 export function openCluster(catalog: Catalog, name: string, request: OpenRequest): ClusterFile {
   const contents = catalog.read();
   const { named, cluster } = entryToOpen(contents, name);
   checkAccess(contents, named, cluster, request);
-  const sphere = new Sphere(catalog, contents.baseOf(cluster), {
-    intent: request.mode === 'input' ? 'read' : 'write',
-    who: request.who,
-    buffers: { ...request, cluster: cluster.name },
-  });
+  const sphere = openSphere(catalog, contents.baseOf(cluster), cluster, request);
   try {
     return attach(sphere, named, cluster, request);
   } catch (error) {

@@ -36,14 +36,14 @@ function take(space: VolumeSpace, grows: boolean, isUnique: boolean, unit: numbe
   }
 }
 
+export function spaceMissing(catalog: string, volser: string): CatalogError {
+  const message = `catalog ${catalog} has no space on volume ${volser}: DEFINE SPACE there, or run vse provision`;
+  return new CatalogError('volumeNotOwned', message, { kind: 'space', name: catalog, volser });
+}
+
 export function requireVolume(catalog: Catalog, contents: Contents, volser: string, isUnique: boolean): void {
   if (!catalog.disks.has(volser)) throw volumeMissing(volser);
-  if (isUnique || contents.volume(volser)) return;
-  throw new CatalogError(
-    'volumeNotOwned',
-    `catalog ${catalog.name} has no space on volume ${volser}: DEFINE SPACE there, or run vse provision`,
-    { kind: 'space', name: catalog.name, volser },
-  );
+  if (!isUnique && !contents.volume(volser)) throw spaceMissing(catalog.name, volser);
 }
 
 /** The volumes to try, each with the tracks to ask of it. A component's first extent on a volume is a primary. */

@@ -45,8 +45,9 @@ export interface ComponentState {
   /** Tells readers that what they have in their buffers is of an earlier life of the cluster. */
   resets: number;
   changedAtMs: number;
-  /** Of an index: its top record, and the heads of the chains of unused sequence-set and index-set records. */
+  /** Of an index: its top and its first sequence-set record, and the heads of its two chains of unused records. */
   root: number;
+  sequenceSet: number;
   levels: number;
   freeAreas: number;
   freeRecords: number;
@@ -167,6 +168,7 @@ export function emptyState(): ComponentState {
     resets: 0,
     changedAtMs: 0,
     root: NONE,
+    sequenceSet: 0,
     levels: 0,
     freeAreas: NONE,
     freeRecords: NONE,

@@ -49,6 +49,7 @@ export class Sphere implements Surroundings {
   private components: Component[] = [];
   private readonly hasRivals: boolean;
   private isLatched = false;
+  private isReleased = false;
   private isBuffersOnly = false;
   private failure?: unknown;
 
@@ -341,11 +342,13 @@ export class Sphere implements Surroundings {
   }
 
   abandon(): void {
+    if (this.isReleased) return;
     if (!this.isShared) ifPossible(() => this.log.cutBack());
     this.release();
   }
 
   private release(): void {
+    this.isReleased = true;
     this.log.close();
     this.locks.close();
   }

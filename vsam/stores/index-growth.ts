@@ -136,6 +136,7 @@ export function replaceGroup(tree: KeyIndex, group: IndexEntry[], loadLimit?: nu
       setEntries(tree, record, parts[index]);
       above[index].pointer = record.number;
     }
+    if (levels === 0 && level === 0) state.sequenceSet = records[0].number;
     if (level >= levels) [state.root, state.levels] = [records[0].number, level + 1];
     if (loadLimit === undefined) state[level === 0 ? 'intervalSplits' : 'areaSplits'] += parts.length - 1;
   }
@@ -164,6 +165,8 @@ export function removeGroup(tree: KeyIndex): void {
     else {
       setEntries(tree, record, rest);
       lowerRoot(tree);
+      tree.locate('');
+      index.state.sequenceSet = tree.records[0].number;
       return;
     }
   }
