@@ -1,0 +1,108 @@
+// BLDINDEX, VERIFY and EXAMINE.
+import { hexOf } from '../../records/data-error.js';
+import { buildIndex } from '../../vsam/build-index.js';
+import { examineCluster } from '../../vsam/check.js';
+import { entryToOpen } from '../../vsam/open-cluster.js';
+import { sortRecords } from '../sort/called-sort.js';
+import { CATALOG_KEYWORD } from './attributes.js';
+import { FileOperand, INPUT_KEYWORDS, OUTPUT_KEYWORDS } from './file-operand.js';
+import { type Item, Keywords, Parameters } from './parameters.js';
+import { CatalogChoice, CC, type CommandEntry, diskLabel, type Session } from './session.js';
+
+const BLDINDEX_KEYWORDS = new Keywords(
+  CATALOG_KEYWORD,
+  INPUT_KEYWORDS,
+  OUTPUT_KEYWORDS,
+  'INTERNALSORT=ISORT EXTERNALSORT=ESORT WORKVOLUMES=WVOL() WORKFILES=WFILE()',
+);
+
+export const bldindex: CommandEntry = {
+  names: ['BLDINDEX', 'BIX'],
+  summary: 'Builds alternate indexes. The sort needs no work files',
+  prepare(verb, items, context) {
+    const parameters = new Parameters(verb, items, BLDINDEX_KEYWORDS);
+    const base = new FileOperand(context, parameters, 'INFILE', 'INDATASET');
+    const keyword = parameters.which('OUTFILE', 'OUTDATASET') ?? parameters.missing('OUTDATASET');
+    const targets = parameters.values(keyword) as Item[];
+    if (keyword === 'OUTDATASET') for (const target of targets) target.name();
+    const choice = new CatalogChoice(context, parameters, base.dname);
+    const build = (session: Session, target: Item): void => {
+      const index = context.qualified(keyword === 'OUTFILE' ? diskLabel(context, target).fileId : target.text);
+      let isFlawed = false;
+      const shortRecords = buildIndex(choice.open(), {
+        base: base.fileId,
+        index,
+        password: target.password ?? choice.password,
+        who: context.who,
+        sort: (records, length) => sortRecords(context, records, `1,${length},BI,A`),
+        onExcess(key, dropped, isUnique) {
+          isFlawed = true;
+          const message = isUnique
+            ? `IDC1645I NONUNIQUE AIX KEY ${hexOf(key)}: ${dropped} MORE PRIME KEYS ARE LEFT OUT`
+            : `IDC1646I ${dropped} EXCESS PRIME KEY VALUES FOR AIX KEY ${hexOf(key)}: raise its RECORDSIZE`;
+          session.report(CC.warning, message);
+        },
+      });
+      if (shortRecords > 0)
+        session.report(
+          CC.warning,
+          `IDC1644I ALTERNATE INDEX KEY NOT IN ${shortRecords} BASE RECORDS, WHICH ARE LEFT OUT`,
+        );
+      session.listing.line(
+        isFlawed || shortRecords > 0 ? `IDC1653I ${index} BUILT WITH ERRORS` : `IDC0652I ${index} SUCCESSFULLY BUILT`,
+      );
+    };
+    return {
+      run: (session) => targets.map((target) => build(session, target)),
+      foresee: (inspection) => choice.foresee(inspection),
+    };
+  },
+};
+
+export const verify: CommandEntry = {
+  names: ['VERIFY', 'VFY'],
+  summary: 'Opens and closes a cluster. Every OPEN finds the last commit, so nothing more is needed',
+  prepare(verb, items, context) {
+    const parameters = new Parameters(verb, items, new Keywords(CATALOG_KEYWORD, 'FILE() DATASET=DS()'));
+    const file = new FileOperand(context, parameters, 'FILE', 'DATASET');
+    const { givenName: catalogName } = new CatalogChoice(context, parameters);
+    return { run: () => file.open({ mode: 'input', catalogName, mayBeEmpty: true }) };
+  },
+};
+
+const EXAMINE_KEYWORDS = new Keywords(
+  CATALOG_KEYWORD,
+  'NAME() INDEXTEST=ITEST NOINDEXTEST=NOITEST DATATEST=DTEST NODATATEST=NODTEST ERRORLIMIT=ELIMIT()',
+);
+
+export const examine: CommandEntry = {
+  names: ['EXAMINE'],
+  summary: 'Checks the index, and with DATATEST every record, and the pointers of an alternate index',
+  prepare(verb, items, context) {
+    const parameters = new Parameters(verb, items, EXAMINE_KEYWORDS);
+    const name = context.qualified(parameters.required('NAME').name());
+    const index = parameters.either('INDEXTEST', 'NOINDEXTEST') ?? true;
+    const data = parameters.either('DATATEST', 'NODATATEST') ?? false;
+    const limit = parameters.value('ERRORLIMIT')?.number();
+    const choice = new CatalogChoice(context, parameters);
+    const run = (session: Session): void => {
+      const catalog = choice.open();
+      const { cluster } = entryToOpen(catalog.read(), name);
+      const tests = [
+        { isWanted: index, title: 'INDEXTEST', ids: ['IDC01700I', 'IDC01724I', 'IDC21701I'], data: false },
+        { isWanted: data, title: 'DATATEST', ids: ['IDC01701I', 'IDC01709I', 'IDC21703I'], data: true },
+      ];
+      for (const test of tests.filter(({ isWanted }) => isWanted)) {
+        const [begins, passed, failed] = test.ids.map((id) => `${id} `);
+        const problems = examineCluster(catalog, cluster, { data: test.data, pointers: true });
+        session.listing.lines([
+          `${begins}${test.title} BEGINS`,
+          ...problems.slice(0, limit).map((problem) => `VB602I ${problem}`),
+        ]);
+        if (problems.length === 0) session.listing.line(`${passed}${test.title} COMPLETE - NO ERRORS DETECTED`);
+        else session.report(CC.partial, `${failed}MAJOR ERRORS FOUND BY ${test.title}`);
+      }
+    };
+    return { run, foresee: (inspection) => choice.foresee(inspection) };
+  },
+};
