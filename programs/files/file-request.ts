@@ -1,0 +1,32 @@
+import { type JulianDate, julianDate } from '../../host/clock.js';
+import type { RecordFormat } from '../../records/blocking.js';
+import type { DiskLabel } from '../environment.js';
+import type { OpenOptions } from '../step.js';
+
+export const DEFAULT_RETENTION_DAYS = 7;
+
+/** What a utility may ask beyond a user's program. */
+export interface FileRequest extends OpenOptions {
+  blocked?: boolean;
+  /** For an output file whose format nothing else settles. */
+  fallbackFormat?: Partial<RecordFormat>;
+  /** An empty cluster opens for input. */
+  mayBeEmpty?: boolean;
+  /** The file is also the step's input, and stays whole until this output is closed. */
+  replacesItself?: boolean;
+  /** The file will be opened again, so its DISP does not act at this CLOSE. */
+  isKept?: boolean;
+  /** A cluster of share option 3 or 4 is taken alone if it can be, so that a failure backs it out too. */
+  isAtomic?: boolean;
+  /** Overrides the label's catalog. */
+  catalogName?: string;
+}
+
+export function askedFormat({ recordFormat, recordLength, blockSize, blocked }: FileRequest): Partial<RecordFormat> {
+  const given = Object.entries({ kind: recordFormat, recordLength, blockSize, blocked });
+  return Object.fromEntries(given.filter(([, value]) => value !== undefined));
+}
+
+export function expiryOf({ retention }: DiskLabel, now: Date, defaultDays: number): JulianDate {
+  return retention && 'until' in retention ? retention.until : julianDate(now, retention?.days ?? defaultDays);
+}

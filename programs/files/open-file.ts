@@ -1,0 +1,65 @@
+import { notSupported, OperatingError } from '../../host/errors.js';
+import { didYouMean } from '../../jcl/diagnostic.js';
+import { isOperating, type Label } from '../environment.js';
+import type { StepContext } from '../step-context.js';
+import type { FileRequest } from './file-request.js';
+import { openSequential } from './open-sequential.js';
+import { openVsam } from './open-vsam.js';
+import type { StepFile } from './step-file.js';
+import { CardFile, IgnoredFile, PrinterFile, PunchFile } from './unit-record-files.js';
+
+const MODES = ['input', 'output', 'update'];
+const FORMATS = [undefined, 'fixed', 'variable', 'spanned', 'undefined'];
+const UNIT = /^SYS(\d{3}|IPT|RDR|LST|PCH|LOG)$/;
+
+function openUnit(context: StepContext, name: string, unit: string | undefined, request: FileRequest): StepFile {
+  const assignment = unit ? context.environment.units[unit] : undefined;
+  if (typeof assignment === 'object' && assignment.class === 'tape')
+    throw notSupported('a file on tape', 'bring it in with vse import, and use a DLBL');
+  if (!unit || (typeof assignment === 'object' && assignment.class === 'disk') || (!assignment && unit !== name)) {
+    const advice = didYouMean(
+      name,
+      context.environment.labels.map((label) => label.name),
+      'add a DLBL for it before the EXEC',
+    );
+    throw new OperatingError(`4181I NO LABEL INFORMATION: FILE ${name} NOT FOUND among the labels${advice}`);
+  }
+  const device = context.deviceOf(unit, request.mode === 'input' ? ['reader'] : ['printer', 'punch', 'console']);
+  if (!device) return new IgnoredFile(name);
+  if (device.class === 'reader') return new CardFile(name, context, request.recordLength);
+  if (device.class === 'punch') return new PunchFile(name, context, device);
+  return new PrinterFile(name, context, device, request.carriageControl ?? false);
+}
+
+export function openLabel(context: StepContext, label: Label, request: FileRequest): StepFile {
+  try {
+    if (label.kind === 'tape') {
+      if (context.environment.units[request.unit ?? ''] === 'IGN') return new IgnoredFile(label.name);
+      throw notSupported('a file on tape', 'bring it in with vse import, and use a DLBL');
+    }
+    return context.files.add((label.code === 'VSAM' ? openVsam : openSequential)(context, label, request));
+  } catch (error) {
+    const card = `${label.kind === 'tape' ? 'TLBL' : 'DLBL'} ${label.name} at ${label.origin}`;
+    if (isOperating(error) && label.origin) error.message += ` (${card})`;
+    throw error;
+  }
+}
+
+/** A label outranks an assignment. */
+export function openFile(context: StepContext, written: string, request: FileRequest): StepFile {
+  if (!MODES.includes(request?.mode))
+    throw new OperatingError(`open ${written} with { mode }, one of ${MODES.join(', ')}`);
+  if (!FORMATS.includes(request.recordFormat))
+    throw new OperatingError(`recordFormat is one of ${FORMATS.slice(1).join(', ')}`);
+  const name = String(written).toUpperCase();
+  const unit = request.unit?.toUpperCase() ?? (UNIT.test(name) ? name : undefined);
+  const label = context.label(name);
+  return label
+    ? openLabel(context, label, { ...request, unit })
+    : context.files.add(openUnit(context, name, unit, request));
+}
+
+/** A label for a file that no DLBL names. */
+export function labelFor(fileId: string, code: 'SD' | 'VSAM', volser?: string): Label {
+  return { kind: 'disk', name: fileId, fileId, origin: '', code, extents: volser ? [{ type: 1, volser }] : [] };
+}

@@ -1,0 +1,83 @@
+import { OperatingError } from '../../host/errors.js';
+import { placeOf } from '../../jcl/diagnostic.js';
+import { DataError } from '../../records/data-error.js';
+import type { Device } from '../environment.js';
+import type { StepContext } from '../step-context.js';
+import { StepFile } from './step-file.js';
+
+const CARD_BYTES = 80;
+
+export class CardFile extends StepFile {
+  private isAtEnd = false;
+
+  /** A shorter `length` takes the first columns of each card. */
+  constructor(
+    name: string,
+    private readonly context: StepContext,
+    private readonly length = CARD_BYTES,
+  ) {
+    super(name, 'the card reader');
+    if (length > CARD_BYTES) throw new OperatingError(`a card holds ${CARD_BYTES} bytes, not ${length}`);
+    this.format = { kind: 'fixed', blocked: false, recordLength: length, blockSize: length };
+  }
+
+  override next(): Buffer | undefined {
+    if (!this.isOpen) this.refuse('reading');
+    const card = this.isAtEnd ? undefined : this.context.dataCard();
+    this.isAtEnd = !card;
+    try {
+      return card && this.context.codePage.encode(card.text.slice(0, this.length), this.length);
+    } catch (error) {
+      throw error instanceof DataError && card ? new DataError(`${placeOf(card)}: ${error.message}`) : error;
+    }
+  }
+}
+
+export class PrinterFile extends StepFile {
+  constructor(
+    name: string,
+    private readonly context: StepContext,
+    private readonly device: Device,
+    private readonly hasCarriageControl: boolean,
+  ) {
+    super(name, `a ${device.class}`);
+  }
+
+  override put(record: Uint8Array): void {
+    this.checkRecord(record, 'put');
+    const text = this.context.codePage.decode(record);
+    if (!this.hasCarriageControl) this.context.printOn(this.device, ' ', text);
+    // A skip to a channel other than 1 spaces one line, since no forms control buffer says where it is.
+    else this.context.printOn(this.device, /^[01+-]/.test(text) ? text[0] : ' ', text.slice(1));
+  }
+}
+
+export class PunchFile extends StepFile {
+  constructor(
+    name: string,
+    private readonly context: StepContext,
+    private readonly device: Device,
+  ) {
+    super(name, 'a punch');
+  }
+
+  override put(record: Uint8Array): void {
+    this.checkRecord(record, 'put');
+    if (record.length > CARD_BYTES)
+      throw new OperatingError(`a punched card holds ${CARD_BYTES} bytes, not ${record.length}`);
+    this.context.services.punch(this.device.address, this.context.codePage.decode(record).replace(/ +$/, ''));
+  }
+}
+
+/** On a unit that is assigned IGN. */
+export class IgnoredFile extends StepFile {
+  constructor(name: string) {
+    super(name, 'assigned IGN');
+  }
+
+  override next(): undefined {
+    return undefined;
+  }
+
+  override put(): void {}
+}

@@ -1,0 +1,118 @@
+// A phase is run as it is: bundled with what it imports on first use, and again whenever one of those files changes.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { BuildFailure, Plugin } from 'esbuild';
+import { OperatingError } from '../../host/errors.js';
+import type { Home } from '../../host/home.js';
+import { installedPath } from '../../host/installation.js';
+import { isModule, type Member } from '../library/sublibrary.js';
+
+const LOADERS = { '.TS': 'ts', '.MTS': 'ts', '.CTS': 'ts', '.JS': 'js', '.MJS': 'js', '.CJS': 'js' } as const;
+const REQUIRE =
+  "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);";
+
+const digest = (content: string | Buffer): string => createHash('sha256').update(content).digest('hex').slice(0, 24);
+
+const fingerprint = (paths: string[]): string =>
+  digest(paths.map((path) => (fs.existsSync(path) ? digest(fs.readFileSync(path)) : '')).join());
+
+/** `vse-batch` is the running package wherever the library lies, and other packages are found from the library. */
+const packages: Plugin = {
+  name: 'packages',
+  setup(build) {
+    build.onResolve({ filter: /^vse-batch$/ }, () => ({
+      path: pathToFileURL(installedPath('dist', 'index.js')).href,
+      external: true,
+    }));
+  },
+};
+
+async function bundle(member: Member): Promise<{ code: string; inputs: string[] }> {
+  const esbuild = await import('esbuild');
+  try {
+    const { outputFiles, metafile } = await esbuild.build({
+      entryPoints: [member.path],
+      absWorkingDir: member.sublibrary.folder,
+      outfile: 'phase.mjs',
+      bundle: true,
+      packages: 'external',
+      plugins: [packages],
+      loader: LOADERS,
+      format: 'esm',
+      platform: 'node',
+      target: `node${process.versions.node}`,
+      banner: { js: REQUIRE },
+      sourcemap: 'inline',
+      sourcesContent: false,
+      tsconfigRaw: {},
+      metafile: true,
+      write: false,
+      logLevel: 'silent',
+    });
+    return {
+      code: outputFiles[0].text,
+      inputs: Object.keys(metafile.inputs).map((path) => resolve(member.sublibrary.folder, path)),
+    };
+  } catch (error) {
+    const [first] = (error as BuildFailure).errors ?? [];
+    if (!first) throw error;
+    const place = first.location
+      ? ` at ${first.location.file}:${first.location.line}:${first.location.column + 1}`
+      : '';
+    throw new OperatingError(`phase ${member.name} does not compile${place}: ${first.text}`);
+  } finally {
+    await esbuild.stop();
+  }
+}
+
+function writeCached(path: string, content: string): void {
+  const draft = `${path}.${process.pid}`;
+  fs.writeFileSync(draft, content, { flush: true });
+  fs.renameSync(draft, path);
+}
+
+async function bundlePath(home: Home, member: Member): Promise<string> {
+  const stem = join(
+    home.folder('cache'),
+    `${member.name}-${digest(member.path + installedPath() + process.versions.node)}`,
+  );
+  const inputsPath = `${stem}.inputs`;
+  const pathFor = (inputs: string[]): string => `${stem}-${fingerprint(inputs)}.mjs`;
+  const known = fs.existsSync(inputsPath) ? pathFor(fs.readFileSync(inputsPath, 'utf8').split('\n')) : undefined;
+  if (known && fs.existsSync(known)) return known;
+  const { code, inputs } = await bundle(member);
+  const path = pathFor(inputs);
+  for (const name of fs.readdirSync(home.path('cache'))) {
+    if (name.startsWith(`${basename(stem)}-`) && !name.startsWith(basename(path)))
+      fs.rmSync(home.path('cache', name), { force: true });
+  }
+  writeCached(path, code);
+  writeCached(inputsPath, inputs.join('\n'));
+  return path;
+}
+
+/** The phase's default export. */
+export async function loadPhase<Entry>(home: Home, member: Member): Promise<Entry> {
+  if (!isModule(member)) {
+    throw new OperatingError(
+      `${member.name}.PHASE in ${member.sublibrary.name} is not a TypeScript or JavaScript module: rewrite it, or add it to the phase map`,
+    );
+  }
+  process.setSourceMapsEnabled(true);
+  const { default: exported } = await import(pathToFileURL(await bundlePath(home, member)).href);
+  const entry = typeof exported === 'function' ? exported : exported?.default;
+  if (typeof entry !== 'function')
+    throw new OperatingError(`phase ${member.name} needs a function as its default export`);
+  return entry;
+}
+
+/** Where in the user's own files an error was thrown, innermost first. */
+export function placesOf(error: unknown, home: Home): string[] {
+  const frames = error instanceof Error ? (error.stack ?? '').split('\n').filter((line) => /^\s+at /.test(line)) : [];
+  return frames
+    .filter((frame) => frame.includes(home.path('cache')) || frame.includes(pathToFileURL(home.path('cache')).href))
+    .flatMap((frame) => /([^/\s(]+:\d+):\d+\)?$/.exec(frame)?.[1] ?? [])
+    .slice(0, 3);
+}
