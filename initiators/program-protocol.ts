@@ -1,0 +1,29 @@
+// What a partition and a program's process say to each other: lines of JSON, over descriptor 3.
+import type { Card } from '../jcl/diagnostic.js';
+import type { StepEnvironment, StepOutcome } from '../programs/environment.js';
+
+export const CHANNEL_FD = 3;
+
+/** The partition's first line. */
+export interface StepOrder {
+  environment: StepEnvironment;
+  kind: 'phase' | 'utility';
+  name: string;
+}
+
+/** `cards` and `ask` wait for a reply. */
+export type ProgramMessage =
+  | ['print', address: string, line: string]
+  | ['punch', address: string, card: string]
+  | ['log', line: string]
+  | ['tell', line: string]
+  | ['cards']
+  | ['ask', question: string]
+  | ['end', outcome: StepOutcome, cpuMs: number, unreadCards: number];
+
+/** No cards means the end of the job. */
+export interface Reply {
+  cards?: Card[];
+  answer?: string;
+  cancel?: string;
+}
