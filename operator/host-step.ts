@@ -1,0 +1,70 @@
+import { OperatingError } from '../host/errors.js';
+import type { Home } from '../host/home.js';
+import { storedState } from '../initiators/system/state.js';
+import type { StepEnvironment } from '../programs/environment.js';
+import { StepContext } from '../programs/step-context.js';
+import type { Catalog } from '../vsam/catalog/catalog.js';
+
+/** A step that belongs to no job, so that commands open files exactly as programs do. */
+export function hostStep(home: Home, program: string): StepContext {
+  const environment: StepEnvironment = {
+    home: home.root,
+    codePage: home.settings().codePage,
+    program,
+    parm: '',
+    card: { text: '', file: program, line: 1 },
+    job: { name: 'HOST', number: 0, partition: 'BG', date: '' },
+    upsi: [],
+    sysparm: '',
+    symbols: {},
+    linesPerPage: 0,
+    labels: storedState(home)
+      .read()
+      .labels.filter(({ name }) => name === 'IJSYSCT'),
+    temporaryLabelCount: 0,
+    units: {},
+    chains: { PHASE: [], OBJ: [], SOURCE: [], PROC: [] },
+  };
+  const nothing = (): undefined => undefined;
+  const services = {
+    nextCard: nothing,
+    peekCard: nothing,
+    anyCard: nothing,
+    print: nothing,
+    punch: nothing,
+    log: nothing,
+    tell: nothing,
+    ask: nothing,
+  };
+  return new StepContext(home, environment, services);
+}
+
+export function withHostStep<Result>(home: Home, program: string, work: (context: StepContext) => Result): Result {
+  const context = hostStep(home, program);
+  try {
+    return context.files.within(() => work(context));
+  } finally {
+    context.disks.close();
+  }
+}
+
+/** The catalogs that have an entry of this name, among all or the one that is named. */
+export function catalogsWith({ catalogs }: StepContext, name: string, only?: string): Catalog[] {
+  return (only ? [only] : catalogs.names())
+    .map((each) => catalogs.open(each))
+    .filter((catalog) => {
+      const kind = catalog.read().findOwner(name)?.kind;
+      return kind === 'cluster' || kind === 'aix' || kind === 'path';
+    });
+}
+
+export function theCatalogWith(context: StepContext, name: string, only?: string): Catalog {
+  const [catalog, ...others] = catalogsWith(context, name, only);
+  if (!catalog)
+    throw new OperatingError(`FILE '${name}' NOT FOUND in ${only ?? 'any catalog'}: vse file list shows what there is`);
+  if (others.length > 0)
+    throw new OperatingError(
+      `${name} is in ${[catalog, ...others].map((each) => each.name).join(' and ')}: name the catalog`,
+    );
+  return catalog;
+}

@@ -1,0 +1,179 @@
+#!/usr/bin/env node
+// The command line. Each command's code is loaded only when it is called.
+import fs from 'node:fs';
+import { Argument, Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { messageOf } from '../host/errors.js';
+import { installedPath } from '../host/installation.js';
+import { CardError, diagnosticOf, showCard } from '../jcl/diagnostic.js';
+import { flush, WrongCall, warn } from './terminal.js';
+
+const EXIT = { done: 0, failed: 1, wrongCall: 2 };
+const JSON_FLAG = ['--json', 'print one JSON document'] as const;
+
+function integer(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+const maxRc = (): Option =>
+  new Option('--max-rc <n>', 'the highest return code that counts as success').argParser(integer(0, 4095)).default(4);
+
+const program = new Command('vse')
+  .description('Runs IBM VSE batch on Linux, from unchanged job decks.')
+  .version(JSON.parse(fs.readFileSync(installedPath('package.json'), 'utf8')).version)
+  .option('--home <dir>', 'the system folder (default: $VSE_HOME, or ./.vse)')
+  .configureHelp({ showGlobalOptions: true })
+  .showSuggestionAfterError()
+  .exitOverride();
+
+/** A command gets its arguments, then its options, and says whether the work succeeded. */
+function define(
+  parent: Command,
+  usage: string,
+  description: string,
+  load: () => Promise<(...args: never[]) => Promise<boolean>>,
+): Command {
+  const command = parent.command(usage).description(description);
+  return command.action(async () => {
+    const succeeded = await (await load())(...([...command.processedArgs, command.optsWithGlobals()] as never[]));
+    process.exitCode = succeeded ? EXIT.done : EXIT.failed;
+  });
+}
+
+const system = (): Promise<typeof import('./commands/system.js')> => import('./commands/system.js');
+const spool = (): Promise<typeof import('./commands/spool.js')> => import('./commands/spool.js');
+const server = (): Promise<typeof import('./commands/server.js')> => import('./commands/server.js');
+const files = (): Promise<typeof import('./commands/files.js')> => import('./commands/files.js');
+const checking = (): Promise<typeof import('./commands/check.js')> => import('./commands/check.js');
+
+define(
+  program,
+  'run <deck...>',
+  'run decks now, and print their listings (- is standard input)',
+  async () => (await import('./commands/run.js')).run,
+)
+  .option(...JSON_FLAG)
+  .addOption(maxRc())
+  .option('--attended', "ask the operator's questions on the terminal");
+define(
+  program,
+  'check <deck...>',
+  'find the errors in decks or folders of them, and what they need',
+  async () => (await checking()).check,
+)
+  .option(...JSON_FLAG)
+  .option('--syntax-only', 'leave out what the system lacks, and accept procedures and fragments');
+define(
+  program,
+  'provision <deck...>',
+  'create the volumes, devices, catalogs, space and sublibraries that decks name',
+  async () => (await checking()).provision,
+);
+
+define(program, 'start', 'start the initiators', async () => (await server()).start)
+  .option('--detach', 'return once they take work')
+  .addOption(new Option('--redis <url>', 'dispatch through this Redis').conflicts('embedded'))
+  .option('--embedded', 'dispatch without Redis')
+  .option('--partitions <names>', 'only these partitions and dynamic classes, such as BG,F2,C')
+  .addOption(new Option('--sysid <n>').hideHelp())
+  .addOption(new Option('--cpus <n>').hideHelp())
+  .addOption(new Option('--port <n>').hideHelp())
+  .addOption(new Option('--attended').hideHelp());
+define(program, 'stop', 'stop the initiators, once the running jobs have ended', async () => (await server()).stop);
+define(program, 'submit <deck...>', 'put decks in the reader queue', async () => (await spool()).submit)
+  .option('--wait', 'wait for the jobs, and end as run does')
+  .option(...JSON_FLAG)
+  .addOption(maxRc());
+define(program, 'queue', 'list the reader, list and punch queues', async () => (await spool()).queue)
+  .addArgument(new Argument('[queue]').choices(['rdr', 'lst', 'pun', 'RDR', 'LST', 'PUN']))
+  .option(...JSON_FLAG);
+define(
+  program,
+  'output <job>',
+  "print a job's listing, by its number or name",
+  async () => (await spool()).output,
+).option('--follow', 'go on until the job ends');
+define(
+  program,
+  'command <text...>',
+  'PDISPLAY, PHOLD, PRELEASE, PALTER or PDELETE',
+  async () => (await spool()).command,
+);
+
+const placed = (command: Command): Command =>
+  command
+    .addOption(new Option('--volume <volser>', 'the volume of a sequential file').conflicts('catalog'))
+    .option('--catalog <name>', 'the catalog of a cluster')
+    .option('--password <password>', "a cluster's read password");
+
+define(
+  program,
+  'import <path> <file-id>',
+  'copy a host file to a sequential file',
+  async () => (await files()).importFile,
+)
+  .requiredOption('--lrecl <n>', 'the record length', integer(1, 32760))
+  .option('--text', "turn lines into records in the system's code page")
+  .option('--volume <volser>', 'put it on this volume, and not in the pool')
+  .option('--replace', 'take the place of a file with this id');
+placed(
+  define(
+    program,
+    'export <file-id> <path>',
+    'copy a sequential file or a cluster to a host file',
+    async () => (await files()).exportFile,
+  ),
+).option('--text', 'turn records into lines');
+
+const file = program.command('file').description('look at files without a deck');
+define(file, 'list [prefix]', 'list the sequential files and clusters', async () => (await files()).listFiles).option(
+  ...JSON_FLAG,
+);
+define(file, 'show <name>', "show a cluster's attributes and statistics", async () => (await files()).showFile).option(
+  '--catalog <name>',
+  'its catalog',
+);
+placed(define(file, 'print <name>', "print a file's records", async () => (await files()).printFile))
+  .addOption(new Option('--format <format>').choices(['character', 'hex', 'dump']).default('character'))
+  .option('--from <key>', 'begin at this key, slot or RBA, or the next')
+  .option('--skip <n>', 'leave out so many records', integer(0, Number.MAX_SAFE_INTEGER), 0)
+  .option('--count <n>', 'print at most so many', integer(0, Number.MAX_SAFE_INTEGER));
+
+const lib = program.command('lib').description('libraries');
+define(
+  lib,
+  'add <path...>',
+  'catalog files as members: POST.ts becomes phase POST',
+  async () => (await files()).addMembers,
+).option('--sublib <name>', 'the sublibrary', 'PRD2.PROD');
+
+const volume = program.command('volume').description('disk volumes');
+define(volume, 'list', 'list the volumes', async () => (await system()).listVolumes).option(...JSON_FLAG);
+define(volume, 'create <volser>', 'add an empty volume', async () => (await system()).createVolume)
+  .option('--type <type>', 'the device type', '3390')
+  .option('--pool', 'let the system place files on it');
+
+define(program, 'init', 'create the system folder', async () => (await system()).init)
+  .option('--codepage <name>', 'EBCDIC 037, 273, 500, 1047, 1140 and their kin, or ascii (default: 037)')
+  .option('--cylinders <n>', 'the size of its volumes (default: 3339)', integer(10, 65520));
+define(program, 'ipl', 'run the start-up procedures again', async () => (await system()).ipl).option(
+  '--verbose',
+  'print their listings',
+);
+define(program, 'fsck', 'check every VTOC, catalog, cluster and the spool', async () => (await system()).fsck);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.wrongCall;
+  else {
+    warn([`vse: ${messageOf(error)}`, ...(error instanceof CardError ? showCard(diagnosticOf(error)) : [])].join('\n'));
+    if (process.env.VSE_DEBUG) warn((error as Error).stack ?? '');
+    process.exitCode = error instanceof WrongCall || error instanceof CardError ? EXIT.wrongCall : EXIT.failed;
+  }
+}
+flush();
+// Once what was sent to a parent has gone, nothing is worth waiting for.
+setImmediate(() => process.exit());
