@@ -39,7 +39,7 @@ export class SequentialOutput {
     }
     if (!this.tryWrite(block)) {
       throw new OperatingError(
-        `4450D NO MORE AVAILABLE EXTENTS: all ${totalTracks(this.used)} tracks are full; give the EXTENT more`,
+        `4450D NO MORE AVAILABLE EXTENTS: the file is full at track ${totalTracks(this.used)}; give the EXTENT more`,
       );
     }
   }

@@ -1,6 +1,6 @@
 import { type JulianDate, julianDate } from '../../host/clock.js';
 import type { RecordFormat } from '../../records/blocking.js';
-import type { DiskLabel } from '../environment.js';
+import { type DiskLabel, isOperating, type Label } from '../environment.js';
 import type { OpenOptions } from '../step.js';
 
 export const DEFAULT_RETENTION_DAYS = 7;
@@ -29,4 +29,15 @@ export function askedFormat({ recordFormat, recordLength, blockSize, blocked }: 
 
 export function expiryOf({ retention }: DiskLabel, now: Date, defaultDays: number): JulianDate {
   return retention && 'until' in retention ? retention.until : julianDate(now, retention?.days ?? defaultDays);
+}
+
+/** Adds the label's card to whatever goes wrong with its file. */
+export function underLabel<Result>(label: Label, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (isOperating(error) && label.origin)
+      error.message += ` (${label.kind === 'tape' ? 'TLBL' : 'DLBL'} ${label.name} at ${label.origin})`;
+    throw error;
+  }
 }

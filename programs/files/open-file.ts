@@ -1,8 +1,8 @@
 import { notSupported, OperatingError } from '../../host/errors.js';
 import { didYouMean } from '../../jcl/diagnostic.js';
-import { isOperating, type Label } from '../environment.js';
+import type { Label } from '../environment.js';
 import type { StepContext } from '../step-context.js';
-import type { FileRequest } from './file-request.js';
+import { type FileRequest, underLabel } from './file-request.js';
 import { openSequential } from './open-sequential.js';
 import { openVsam } from './open-vsam.js';
 import type { StepFile } from './step-file.js';
@@ -12,10 +12,11 @@ const MODES = ['input', 'output', 'update'];
 const FORMATS = [undefined, 'fixed', 'variable', 'spanned', 'undefined'];
 const UNIT = /^SYS(\d{3}|IPT|RDR|LST|PCH|LOG)$/;
 
+const noTapes = (): Error => notSupported('a file on tape', 'bring it in with vse import, and use a DLBL');
+
 function openUnit(context: StepContext, name: string, unit: string | undefined, request: FileRequest): StepFile {
   const assignment = unit ? context.environment.units[unit] : undefined;
-  if (typeof assignment === 'object' && assignment.class === 'tape')
-    throw notSupported('a file on tape', 'bring it in with vse import, and use a DLBL');
+  if (typeof assignment === 'object' && assignment.class === 'tape') throw noTapes();
   if (!unit || (typeof assignment === 'object' && assignment.class === 'disk') || (!assignment && unit !== name)) {
     const advice = didYouMean(
       name,
@@ -32,17 +33,12 @@ function openUnit(context: StepContext, name: string, unit: string | undefined, 
 }
 
 export function openLabel(context: StepContext, label: Label, request: FileRequest): StepFile {
-  try {
-    if (label.kind === 'tape') {
-      if (context.environment.units[request.unit ?? ''] === 'IGN') return new IgnoredFile(label.name);
-      throw notSupported('a file on tape', 'bring it in with vse import, and use a DLBL');
-    }
-    return context.files.add((label.code === 'VSAM' ? openVsam : openSequential)(context, label, request));
-  } catch (error) {
-    const card = `${label.kind === 'tape' ? 'TLBL' : 'DLBL'} ${label.name} at ${label.origin}`;
-    if (isOperating(error) && label.origin) error.message += ` (${card})`;
-    throw error;
-  }
+  return underLabel(label, () => {
+    if (label.kind === 'disk')
+      return context.files.add((label.code === 'VSAM' ? openVsam : openSequential)(context, label, request));
+    if (context.environment.units[request.unit ?? ''] === 'IGN') return new IgnoredFile(label.name);
+    throw noTapes();
+  });
 }
 
 /** A label outranks an assignment. */

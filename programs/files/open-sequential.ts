@@ -10,8 +10,8 @@ import { julianDate } from '../../host/clock.js';
 import { notSupported, OperatingError } from '../../host/errors.js';
 import type { Assignment, DiskLabel, ExtentCard } from '../environment.js';
 import type { StepContext } from '../step-context.js';
-import { BlockReader, BlockWriter, inputFormat } from './blocked-files.js';
-import { askedFormat, DEFAULT_RETENTION_DAYS, expiryOf, type FileRequest } from './file-request.js';
+import { BlockReader, type BlockSink, BlockWriter, inputFormat } from './blocked-files.js';
+import { askedFormat, DEFAULT_RETENTION_DAYS, expiryOf, type FileRequest, underLabel } from './file-request.js';
 import type { StepFile } from './step-file.js';
 import { IgnoredFile } from './unit-record-files.js';
 
@@ -81,7 +81,13 @@ export function openSequential(context: StepContext, label: DiskLabel, request: 
       ...asked,
       ...(label.blockSize && { blockSize: label.blockSize, blocked: true }),
     };
-    return new BlockWriter(fileId, new SequentialOutput(context.disks, placement), format, halfTrack(placement.type));
+    const output = new SequentialOutput(context.disks, placement);
+    const sink: BlockSink = {
+      write: (block) => underLabel(label, () => output.write(block)),
+      close: (written) => underLabel(label, () => output.close(written)),
+      abandon: () => output.abandon(),
+    };
+    return new BlockWriter(fileId, sink, format, halfTrack(placement.type));
   }
   const input = new SequentialInput(context.disks, fileId, firstVolumeOf(context, label, request.unit));
   try {

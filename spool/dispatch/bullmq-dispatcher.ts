@@ -6,6 +6,7 @@ import { type Dispatcher, type Ticket, ticketId } from './dispatcher.js';
 
 const CONNECT_MS = 3000;
 const RETRY_MS = 200;
+const MOST_LISTENERS = 200;
 
 /** Without its password. */
 export const describeRedis = (url: string): string => url.replace(/\/\/[^/]*@/, '//');
@@ -29,6 +30,8 @@ export class BullmqDispatcher implements Dispatcher {
       maxRetriesPerRequest: null,
       retryStrategy: () => RETRY_MS,
     });
+    // Each class's queue and worker listens on the one connection.
+    redis.setMaxListeners(MOST_LISTENERS);
     let failure: unknown;
     redis.on('error', (error) => {
       failure = error;
@@ -70,7 +73,6 @@ export class BullmqDispatcher implements Dispatcher {
   private queue(jobClass: string): Queue<Ticket> {
     let queue = this.queues.get(jobClass);
     if (!queue) {
-      this.redis.setMaxListeners(0);
       queue = new Queue<Ticket>(`class-${jobClass}`, { connection: this.redis, prefix: this.prefix });
       this.queues.set(
         jobClass,

@@ -10,8 +10,11 @@ function commitTogether(spheres: Sphere[]): void {
     decide(home, commitId);
   } catch (error) {
     for (const sphere of spheres) sphere.fail(error);
-    // If the record cannot be taken back it stands, and so must every prepare frame.
-    if (ifPossible(() => forgetDecision(home, commitId))) throw error;
+    ifPossible(() => {
+      forgetDecision(home, commitId);
+      home.storage.syncFolder(home.path('vsam'));
+    });
+    throw error;
   }
   const finished = spheres.map((sphere) => sphere.finishCommit(true));
   if (finished.every(Boolean)) ifPossible(() => forgetDecision(home, commitId));

@@ -6,7 +6,8 @@
 //
 // A page frame's subject says which control interval it holds. A commit frame's payload is the state of every
 // component, and its subject is a checksum of the frames since the last commit, and of that commit: so a commit counts
-// only if all before it is whole. A prepare frame is a commit that counts only if its commit record exists.
+// only if all before it is whole. A prepare frame is a commit that counts only if its commit record exists,
+// or the plain commit frame that takes over from the record follows it.
 import { crc32 } from 'node:zlib';
 import { OperatingError, refuseNewerFormat } from '../../host/errors.js';
 import type { Home } from '../../host/home.js';
@@ -44,6 +45,7 @@ interface Commit {
 class Transaction {
   readonly pages = new Map<number, { offset: number; index: number }>();
   readonly checksums: number[] = [];
+  isPrepared = false;
 
   chainedTo(lastCommit: number): number {
     const bytes = Buffer.allocUnsafe(4 * this.checksums.length + 4);
@@ -151,12 +153,18 @@ export class SphereLog {
       this.note(frame, frame.checksum);
       if (frame.kind === KIND.page) continue;
       const { states, commitId = '' } = JSON.parse(frame.payload.toString()) as Commit;
-      if (frame.kind === KIND.prepare && !isDecided(this.home, commitId)) continue;
+      if (frame.kind === KIND.prepare && !this.isConfirmed(frame.checksum) && !isDecided(this.home, commitId)) break;
       for (const key of this.open.pages.keys()) changed.push(key);
       this.accept(states);
     }
     this.discardUncommitted();
     return changed;
+  }
+
+  /** Whether the frame at the end is the commit that follows a prepare frame with this checksum. */
+  private isConfirmed(prepareChecksum: number): boolean {
+    const next = this.readFrame(this.end);
+    return next?.kind === KIND.commit && next.subject === new Transaction().chainedTo(prepareChecksum);
   }
 
   private checksumOf(head: Buffer, payload: Buffer): number {
@@ -234,6 +242,7 @@ export class SphereLog {
   /** With a `commitId`, only prepares. */
   writeCommit(commit: Commit): void {
     const subject = this.open.chainedTo(this.lastCommit);
+    this.open.isPrepared = commit.commitId !== undefined;
     this.append([
       { kind: commit.commitId ? KIND.prepare : KIND.commit, subject, payload: Buffer.from(JSON.stringify(commit)) },
     ]);
@@ -262,7 +271,8 @@ export class SphereLog {
 
   /** Removes what is not committed, so that a commit which failed half-way cannot be found later. */
   cutBack(): void {
-    if (this.end > this.committedLength) this.file.truncate(this.committedLength);
+    // The commit record alone decides a prepare frame's fate, for every sphere alike.
+    if (this.end > this.committedLength && !this.open.isPrepared) this.file.truncate(this.committedLength);
     this.discardUncommitted();
   }
 
