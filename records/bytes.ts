@@ -8,9 +8,41 @@ export function compareBytes(a: Uint8Array, aStart: number, b: Uint8Array, bStar
   return 0;
 }
 
-/** A copy that the caller may keep. */
-export function copyOf(bytes: Uint8Array, start: number, end: number): Buffer {
-  const copy = Buffer.allocUnsafe(end - start);
-  copy.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start));
-  return copy;
+const SLAB_BYTES = 1 << 16;
+
+type ViewConstructor = new (buffer: ArrayBufferLike, offset: number, length: number) => Buffer;
+
+/** What Buffer makes its own views with, less the checks of `subarray`. */
+const BufferView = (Buffer as unknown as { [Symbol.species]?: ViewConstructor })[Symbol.species];
+
+export function viewOf(buffer: ArrayBufferLike, offset: number, length: number): Buffer {
+  return BufferView ? new BufferView(buffer, offset, length) : Buffer.from(buffer, offset, length);
+}
+
+/** Copies that a caller may keep lie side by side in slabs, like Node's own small buffers. */
+export class Copies {
+  /** Of the last copy. */
+  slab: ArrayBufferLike = new ArrayBuffer(0);
+  private bytes = new Uint8Array(this.slab);
+  private used = 0;
+
+  /** Returns where the copy lies in `slab`. */
+  add(source: Uint8Array): number {
+    if (this.used + source.length > this.bytes.length) {
+      this.slab = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, source.length)).buffer;
+      this.bytes = new Uint8Array(this.slab);
+      this.used = 0;
+    }
+    const offset = this.used;
+    this.bytes.set(source, offset);
+    this.used += source.length;
+    return offset;
+  }
+}
+
+export const copies = new Copies();
+
+export function copyOf(source: Uint8Array): Buffer {
+  const offset = copies.add(source);
+  return viewOf(copies.slab, offset, source.length);
 }

@@ -90,7 +90,7 @@ export class BlockReader extends StepFile {
       const block = this.nextBlock();
       if (!block) return undefined;
       [this.records, this.taken] = [[], 0];
-      this.deblocker.visit(block, (bytes, start, end) => this.records.push(copyOf(bytes, start, end)));
+      this.deblocker.visit(copyOf(block), (bytes, start, end) => this.records.push(bytes.subarray(start, end)));
     }
     return this.records[this.taken++];
   }

@@ -1,10 +1,12 @@
 import type { Page } from './page.js';
+import { PageTable } from './page-table.js';
 
 const SLAB_BYTES = 1 << 20;
 
 /** One component's buffers. Pages leave only in `victims`, between requests, so a request never loses one. */
 export class BufferPool<P extends Page> {
-  private readonly pages = new Map<number, P>();
+  private readonly table = new PageTable<P>();
+  private readonly pages = new Set<P>();
   private readonly dirty = new Set<P>();
   private readonly spare: Buffer[] = [];
   private hand = this.pages.values();
@@ -20,7 +22,7 @@ export class BufferPool<P extends Page> {
   }
 
   get(number: number): P | undefined {
-    return this.pages.get(number);
+    return this.table.get(number);
   }
 
   add(page: P, number: number): void {
@@ -28,7 +30,8 @@ export class BufferPool<P extends Page> {
     page.number = number;
     page.isResident = true;
     page.credit = page.worth;
-    this.pages.set(number, page);
+    this.table.set(number, page);
+    this.pages.add(page);
   }
 
   markDirty(page: P): void {
@@ -51,18 +54,19 @@ export class BufferPool<P extends Page> {
   detach(page: P): void {
     if (page.isDirty) this.markClean(page);
     page.isResident = false;
-    this.pages.delete(page.number);
+    this.table.set(page.number, undefined);
+    this.pages.delete(page);
   }
 
   drop(number: number): void {
-    const page = this.pages.get(number);
+    const page = this.table.get(number);
     if (!page) return;
     this.detach(page);
     this.recycle(page.spareBuffer());
   }
 
   dropAll(): void {
-    for (const number of this.pages.keys()) this.drop(number);
+    for (const { number } of this.pages) this.drop(number);
   }
 
   recycle(buffer: Buffer | undefined): void {

@@ -6,6 +6,7 @@
 //
 // A lone record has one RDF, with its length. A run of equal lengths has two: the length, then the count.
 // So has a segment of a spanned record: its length, then an update number.
+import { copies, copyOf, viewOf } from '../../records/bytes.js';
 import { CIDF_BYTES, Malformed, Page, RDF_BYTES, rdfOffset, writeCidf, writeRdf } from './page.js';
 
 export const ONE_RECORD_OVERHEAD = CIDF_BYTES + RDF_BYTES;
@@ -26,6 +27,8 @@ export function spaceFor(lengths: number[]): number {
   return total;
 }
 
+const slabViews = new WeakMap<ArrayBufferLike, Uint8Array>();
+
 export class ControlInterval extends Page {
   count = 0;
   used = 0;
@@ -35,8 +38,21 @@ export class ControlInterval extends Page {
   /** Where each record ends, once they are not. */
   private ends: number[] | undefined = undefined;
 
+  /** The slab that `bytes` lies in. Many pages share it, so it is in the processor's cache when `bytes` is not. */
+  private readonly slab: Uint8Array;
+  private readonly buffer: ArrayBufferLike;
+  private readonly offset: number;
+  /** A scan gets views of one copy of all the records, each of which is handed out once. */
+  private scanSlab: ArrayBufferLike | undefined = undefined;
+  private scanOffset = 0;
+  private scanSlot = -1;
+
   constructor(readonly bytes: Buffer) {
     super();
+    this.buffer = bytes.buffer;
+    this.offset = bytes.byteOffset;
+    this.slab = slabViews.get(this.buffer) ?? new Uint8Array(this.buffer);
+    slabViews.set(this.buffer, this.slab);
   }
 
   static decode(bytes: Buffer): ControlInterval {
@@ -77,6 +93,25 @@ export class ControlInterval extends Page {
     return slot === 0 ? 0 : this.ends[slot - 1];
   }
 
+  /** The slot of the record with this key; or, complemented, the slot where it would be. */
+  search(key: string, keyOffset: number): number {
+    const { slab } = this;
+    const base = this.offset + keyOffset;
+    let low = 0;
+    let high = this.count;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      const start = base + this.start(middle);
+      let order = 0;
+      for (let index = 0; order === 0 && index < key.length; index++)
+        order = slab[start + index] - key.charCodeAt(index);
+      if (order === 0) return middle;
+      if (order < 0) low = middle + 1;
+      else high = middle;
+    }
+    return ~low;
+  }
+
   /** The first slot that starts at or after `offset`. */
   slotFrom(offset: number): number {
     let [low, high] = [0, this.count];
@@ -90,7 +125,26 @@ export class ControlInterval extends Page {
 
   /** A view, valid until the page changes or leaves the pool. */
   record(slot: number): Buffer {
-    return this.bytes.subarray(this.start(slot), this.start(slot + 1));
+    const start = this.start(slot);
+    return viewOf(this.buffer, this.offset + start, this.start(slot + 1) - start);
+  }
+
+  /** A copy, which the caller may keep and change. */
+  copy(slot: number): Buffer {
+    const isNext = slot === this.scanSlot;
+    this.scanSlot = slot + 1;
+    if (!isNext) {
+      this.scanSlab = undefined;
+      return copyOf(this.record(slot));
+    }
+    const start = this.start(slot);
+    if (!this.scanSlab) {
+      this.scanOffset = copies.add(viewOf(this.buffer, this.offset + start, this.used - start)) - start;
+      this.scanSlab = copies.slab;
+    }
+    const record = viewOf(this.scanSlab, this.scanOffset + start, this.start(slot + 1) - start);
+    if (this.scanSlot === this.count) this.scanSlab = undefined;
+    return record;
   }
 
   records(): Buffer[] {
@@ -115,6 +169,7 @@ export class ControlInterval extends Page {
   }
 
   insert(slot: number, record: Uint8Array): void {
+    this.scanSlot = -1;
     const start = this.start(slot);
     if (this.count === 0) [this.width, this.ends] = [record.length, undefined];
     if (this.ends !== undefined || record.length !== this.width) {
@@ -122,14 +177,16 @@ export class ControlInterval extends Page {
       ends.splice(slot, 0, start);
       for (let index = slot; index < ends.length; index++) ends[index] += record.length;
     }
-    if (start < this.used) this.bytes.copyWithin(start + record.length, start, this.used);
-    this.bytes.set(record, start);
+    const { slab, offset } = this;
+    if (start < this.used) slab.copyWithin(offset + start + record.length, offset + start, offset + this.used);
+    slab.set(record, offset + start);
     this.used += record.length;
     this.count++;
   }
 
   /** The rest always fits: where two runs join, the RDFs that they gain are those that the record gave up. */
   remove(slot: number): void {
+    this.scanSlot = -1;
     const [start, end] = [this.start(slot), this.start(slot + 1)];
     this.bytes.copyWithin(start, end, this.used);
     if (this.ends) {
@@ -140,7 +197,17 @@ export class ControlInterval extends Page {
     this.count--;
   }
 
+  /** Moves the records from `slot` on to an empty control interval. */
+  moveTail(slot: number, into: ControlInterval): void {
+    const start = this.start(slot);
+    into.bytes.set(viewOf(this.buffer, this.offset + start, this.used - start));
+    into.ends = this.ends?.splice(slot).map((end) => end - start);
+    [into.width, into.count, into.used] = [this.width, this.count - slot, this.used - start];
+    [this.count, this.used, this.scanSlot] = [slot, start, -1];
+  }
+
   replace(slot: number, record: Uint8Array): void {
+    this.scanSlot = -1;
     if (record.length === this.start(slot + 1) - this.start(slot)) this.bytes.set(record, this.start(slot));
     else {
       this.remove(slot);

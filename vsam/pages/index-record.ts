@@ -42,6 +42,15 @@ function sharedLength(a: string, b: string): number {
   return length;
 }
 
+const codeAt = (key: string, index: number): number => (index < key.length ? key.charCodeAt(index) : 0);
+
+/** As many bytes as a number holds exactly. */
+function headOf(key: string, from: number): number {
+  let head = 0;
+  for (let index = from; index < from + 6; index++) head = head * 256 + codeAt(key, index);
+  return head;
+}
+
 /** Where the kept bytes of `key` begin and end. */
 function keptRange(key: string, before: string): [number, number] {
   let end = key.length;
@@ -55,10 +64,19 @@ export function separator(low: string, high: string): string {
   return bytes.fill(HIGH, sharedLength(low, high) + 1).toString('latin1');
 }
 
+function roomForKeys(shape: IndexShape, level: number, count: number): number {
+  const pointers = level > 1 ? count : shape.intervalsPerArea;
+  return (
+    shape.intervalSize -
+    ONE_RECORD_OVERHEAD -
+    HEADER_BYTES -
+    pointers * pointerBytes(shape, level) -
+    count * LENGTH_BYTES
+  );
+}
+
 export function keysFit(shape: IndexShape, level: number, keys: string[]): boolean {
-  const pointers = level > 1 ? keys.length : shape.intervalsPerArea;
-  let room = shape.intervalSize - ONE_RECORD_OVERHEAD - HEADER_BYTES;
-  room -= pointers * pointerBytes(shape, level) + keys.length * LENGTH_BYTES;
+  let room = roomForKeys(shape, level, keys.length);
   if (keys.length * shape.keyLength <= room) return true;
   for (const [index, key] of keys.entries()) {
     const [start, end] = keptRange(key, keys[index - 1] ?? '');
@@ -72,6 +90,11 @@ export class IndexRecord extends Page {
   keys: string[] = [];
   pointers: number[] = [];
   next = NONE;
+  /** What all keys but the last group's begin with, and the bytes of each that follow: a search then reads few keys. */
+  private prefix = '';
+  private heads: number[] | undefined = undefined;
+  /** Highest first. */
+  private free: number[] | undefined = undefined;
 
   constructor(
     private readonly shape: IndexShape,
@@ -82,7 +105,7 @@ export class IndexRecord extends Page {
   }
 
   override get worth(): number {
-    return 8 ** (this.level - 1);
+    return 1 << (3 * Math.min(this.level - 1, 9));
   }
 
   static decode(bytes: Buffer, shape: IndexShape): IndexRecord {
@@ -108,14 +131,51 @@ export class IndexRecord extends Page {
     return record;
   }
 
-  /** The first entry whose key is at least `key`. The last entry's is the highest there is. */
-  slotFor(key: string): number {
+  set(keys: string[], pointers: number[]): void {
+    [this.keys, this.pointers, this.heads, this.free] = [keys, pointers, undefined, undefined];
+  }
+
+  hasRoomFor(slot: number, key: string): boolean {
+    const { shape, level, keys } = this;
+    const count = keys.length + 1;
+    return (
+      count * shape.keyLength <= roomForKeys(shape, level, count) || keysFit(shape, level, keys.toSpliced(slot, 0, key))
+    );
+  }
+
+  /** Ends the entry at `slot` at `key`, and gives the keys above to a free control interval, which it returns. */
+  split(slot: number, key: string): number {
+    this.free ??= freePointers(this.shape, this.pointers).reverse();
+    const pointer = this.free.pop() as number;
+    this.keys.splice(slot, 0, key);
+    this.pointers.splice(slot + 1, 0, pointer);
+    if (key.startsWith(this.prefix)) this.heads?.splice(slot, 0, headOf(key, this.prefix.length));
+    else this.heads = undefined;
+    return pointer;
+  }
+
+  private findHeads(): number[] {
     const { keys } = this;
+    const lastGroup = keys.indexOf(keys[keys.length - 1]);
+    this.prefix = lastGroup > 0 ? keys[0].slice(0, sharedLength(keys[0], keys[lastGroup - 1])) : '';
+    this.heads = keys.slice(0, lastGroup).map((key) => headOf(key, this.prefix.length));
+    return this.heads;
+  }
+
+  /** The first entry whose key is at least `key`. The last group's is the highest there is. */
+  slotFor(key: string): number {
+    const heads = this.heads ?? this.findHeads();
+    const { keys, prefix } = this;
+    for (let index = 0; index < prefix.length; index++) {
+      const order = codeAt(key, index) - prefix.charCodeAt(index);
+      if (order !== 0) return order < 0 ? 0 : heads.length;
+    }
+    const head = headOf(key, prefix.length);
     let low = 0;
-    let high = keys.length - 1;
+    let high = heads.length;
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (keys[middle] < key) low = middle + 1;
+      if (heads[middle] < head || (heads[middle] === head && keys[middle] < key)) low = middle + 1;
       else high = middle;
     }
     return low;

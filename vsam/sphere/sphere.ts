@@ -2,6 +2,7 @@ import type { Disks } from '../../dasd/disks.js';
 import { type Extent, totalTracks } from '../../dasd/extent.js';
 import { messageOf, OperatingError } from '../../host/errors.js';
 import type { LockMode } from '../../host/lock-file.js';
+import { finishWrites } from '../../host/storage.js';
 import { allocate } from '../catalog/allocate.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Contents } from '../catalog/contents.js';
@@ -349,6 +350,7 @@ export class Sphere implements Surroundings {
 
   private release(): void {
     this.isReleased = true;
+    finishWrites();
     this.log.close();
     this.locks.close();
   }

@@ -1,4 +1,3 @@
-import { copyOf } from '../../records/bytes.js';
 import { VsamError } from '../errors.js';
 import { type ControlInterval, intervalsFor, SEGMENT } from '../pages/control-interval.js';
 import { AddressOrder, startsRecord } from './address-order.js';
@@ -29,7 +28,7 @@ export class EntryStore extends AddressOrder implements RecordStore<number> {
   }
 
   protected recordAt(page: ControlInterval, slot: number): Buffer {
-    if (page.segment === SEGMENT.none) return copyOf(page.bytes, page.start(slot), page.start(slot + 1));
+    if (page.segment === SEGMENT.none) return page.copy(slot);
     return Buffer.concat(this.segmentsFrom(page).map((segment) => segment.record(0)));
   }
 
@@ -74,9 +73,9 @@ export class EntryStore extends AddressOrder implements RecordStore<number> {
     }
     let done = 0;
     for (const each of pages) {
-      const target = each.record(slot);
-      target.set(record.subarray(done, done + target.length));
-      done += target.length;
+      const end = done + each.record(slot).length;
+      each.replace(slot, record.subarray(done, end));
+      done = end;
       this.data.pool.markDirty(each);
     }
     this.data.state.updated++;

@@ -27,8 +27,10 @@ const keysOf = (entries: IndexEntry[]): string[] => entries.map(({ key }) => key
 /** The last group of a record takes every key that its parent sends to it. */
 function setEntries(tree: KeyIndex, record: IndexRecord, entries: IndexEntry[]): void {
   const lastKey = entries.at(-1)?.key;
-  record.keys = entries.map(({ key }) => (key === lastKey ? tree.highestKey : key));
-  record.pointers = entries.map(({ pointer }) => pointer);
+  record.set(
+    entries.map(({ key }) => (key === lastKey ? tree.highestKey : key)),
+    entries.map(({ pointer }) => pointer),
+  );
   tree.index.pool.markDirty(record);
 }
 
@@ -113,6 +115,21 @@ function placeInArea({ data, shape }: KeyIndex, entries: IndexEntry[], area: num
     if (entry.pointer === NONE) entry.pointer = free.shift() as number;
     data.create(entry.fresh as ControlInterval, area * shape.intervalsPerArea + entry.pointer);
   }
+}
+
+/** The usual growth: one more control interval in the same control area. Returns false if there is no room for it. */
+export function addAfterGroup(
+  tree: KeyIndex,
+  between: string,
+  fresh: ControlInterval,
+  most = tree.shape.intervalsPerArea,
+): boolean {
+  const [[record], [slot]] = [tree.records, tree.slots];
+  if (record.keys.length >= most || tree.groupSize > 1 || !record.hasRoomFor(slot, between)) return false;
+  tree.index.pool.markDirty(record);
+  tree.data.create(fresh, record.area * tree.shape.intervalsPerArea + record.split(slot, between));
+  tree.data.state.liveIntervals++;
+  return true;
 }
 
 /** Puts `group` in the place of the group that the tree is at. Returns how many control areas were added. */

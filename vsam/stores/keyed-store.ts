@@ -1,11 +1,10 @@
-import { copyOf } from '../../records/bytes.js';
 import { type Attributes, NONE } from '../catalog/entries.js';
 import { VsamError } from '../errors.js';
-import { type ControlInterval, intervalsFor, SEGMENT, spaceFor } from '../pages/control-interval.js';
+import { ControlInterval, intervalsFor, RUN_OVERHEAD, SEGMENT, spaceFor } from '../pages/control-interval.js';
 import { separator } from '../pages/index-record.js';
 import type { Component } from '../sphere/component.js';
 import { compress, expand } from './compression.js';
-import { type IndexEntry, removeGroup, replaceGroup } from './index-growth.js';
+import { addAfterGroup, type IndexEntry, removeGroup, replaceGroup } from './index-growth.js';
 import type { KeyIndex } from './key-index.js';
 import { type Direction, describeKey, keyText, type RecordStore } from './record-store.js';
 
@@ -68,23 +67,10 @@ export class KeyedStore implements RecordStore<string> {
     this.isAtEnd = false;
     if (this.tree.isEmpty) return false;
     this.tree.locate(key);
-    const page = this.data.page(this.tree.interval());
-    const { bytes } = page;
-    const { keyLength, keyOffset } = this;
-    this.page = page;
-    let low = 0;
-    let high = page.count;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      const start = page.start(middle) + keyOffset;
-      let order = 0;
-      for (let index = 0; order === 0 && index < keyLength; index++)
-        order = bytes[start + index] - key.charCodeAt(index);
-      if (order === 0) return this.settle(middle, key);
-      if (order < 0) low = middle + 1;
-      else high = middle;
-    }
-    this.slot = low;
+    this.page = this.data.page(this.tree.interval());
+    const slot = this.page.search(key, this.keyOffset);
+    if (slot >= 0) return this.settle(slot, key);
+    this.slot = ~slot;
     return false;
   }
 
@@ -108,10 +94,7 @@ export class KeyedStore implements RecordStore<string> {
 
   private recordHere(): Buffer {
     const { page, slot } = this;
-    const stored =
-      page.segment === SEGMENT.none
-        ? copyOf(page.bytes, page.start(slot), page.start(slot + 1))
-        : this.storedRecords()[0];
+    const stored = page.segment === SEGMENT.none ? page.copy(slot) : this.storedRecords()[0];
     return this.isCompressed ? expand(stored, this.keyOffset + this.keyLength) : stored;
   }
 
@@ -166,12 +149,13 @@ export class KeyedStore implements RecordStore<string> {
       data.pool.markDirty(this.page);
       this.settle(this.slot, key);
     } else if (isFilling) this.openInterval(stored, key);
-    else
+    else if (isSequential || !this.splitInHalves(key, stored)) {
       this.rewrite(
         key,
         this.storedRecords().toSpliced(this.slot, 0, stored as Buffer),
         isSequential ? this.slot + 1 : undefined,
       );
+    }
     this.current = key;
     data.state.records++;
     if (!isAtEnd) data.state.inserted++;
@@ -196,16 +180,38 @@ export class KeyedStore implements RecordStore<string> {
     tree.locate(key);
     const [{ keys, pointers, area }, slot] = [tree.records[0], tree.slots[0]];
     const between = separator(this.keyOf(page.bytes, page.start(page.count - 1)), key);
-    const kept = pointers
-      .slice(slot, slot + tree.groupSize)
-      .map((pointer): IndexEntry => ({ key: between, pointer, fresh: undefined }));
-    const newAreas = replaceGroup(
-      tree,
-      [...kept, ...this.entriesFor([stored], keys[slot])],
-      isAtEnd ? this.loadLimit : undefined,
-    );
+    const added = this.entriesFor([stored], keys[slot]);
+    const loadLimit = isAtEnd ? this.loadLimit : undefined;
+    let newAreas = 0;
+    if (added.length > 1 || !addAfterGroup(tree, between, added[0].fresh as ControlInterval, loadLimit)) {
+      const kept = pointers
+        .slice(slot, slot + tree.groupSize)
+        .map((pointer): IndexEntry => ({ key: between, pointer }));
+      newAreas = replaceGroup(tree, [...kept, ...added], loadLimit);
+    }
     if (!isAtEnd) this.countSplits(newAreas);
     else if (newAreas > 0) this.data.retire(area);
+  }
+
+  /** The usual split, in which only the upper half is copied. Returns false, and changes nothing, where it will not do. */
+  private splitInHalves(key: string, stored: Uint8Array): boolean {
+    const { tree, page, slot, data } = this;
+    const half = page.count >> 1;
+    const larger = Math.max(page.start(half), page.used - page.start(half));
+    if (half < 2 || larger + stored.length + RUN_OVERHEAD * (half + 2) > page.bytes.length) return false;
+    const [low, high] = [half - 1, half].map((each) => this.keyOf(page.bytes, page.start(each)));
+    const upper = new ControlInterval(data.pool.newBuffer());
+    tree.locate(key);
+    if (!addAfterGroup(tree, separator(slot === half ? key : low, high), upper)) {
+      data.pool.recycle(upper.bytes);
+      return false;
+    }
+    page.moveTail(half, upper);
+    if (slot <= half) page.insert(slot, stored);
+    else upper.insert(slot - half, stored);
+    data.pool.markDirty(page);
+    this.countSplits(0);
+    return true;
   }
 
   /** Puts `records` in the place of the group that holds `key`, splitting as needed. */

@@ -23,11 +23,16 @@ export interface RecordStore<Id extends RecordId = RecordId> extends RecordView<
   remove(id: Id): boolean;
 }
 
-export const keyText = (bytes: Uint8Array, start = 0, end = bytes.length): string =>
-  (Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)).toString(
-    'latin1',
-    start,
-    end,
-  );
+/** For short keys, by length. Building a string from these is several times as fast as Buffer's toString. */
+const CODES = Array.from({ length: 25 }, (_, length) => Array.from({ length }, () => 0));
+
+export function keyText(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  if (end - start >= CODES.length || end > bytes.length) {
+    return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1', start, end);
+  }
+  const codes = CODES[end - start];
+  for (let index = 0; index < codes.length; index++) codes[index] = bytes[start + index];
+  return String.fromCharCode.apply(null, codes);
+}
 
 export const describeKey = (key: string): string => `X'${Buffer.from(key, 'latin1').toString('hex').toUpperCase()}'`;
