@@ -130,7 +130,7 @@ export class BlockArea {
       }
     }
     this.unsynced.add(volume);
-    volume.file.write(images, volume.position(track));
+    volume.file.writeSoon(images, volume.position(track));
   }
 
   writeBehind(): void {

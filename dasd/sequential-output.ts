@@ -1,5 +1,5 @@
 import { OperatingError } from '../host/errors.js';
-import type { StorageFile } from '../host/storage.js';
+import { finishWrites, type StorageFile } from '../host/storage.js';
 import type { RecordFormat } from '../records/blocking.js';
 import type { Disks } from './disks.js';
 import { appendExtent, type Extent, totalTracks } from './extent.js';
@@ -73,7 +73,7 @@ export class SequentialOutput {
       this.staged.push(this.buffered);
     } else {
       const volume = this.disks.volume(volser);
-      volume.file.write(bytes, volume.position(start));
+      volume.file.writeSoon(bytes, volume.position(start));
       this.tracksSinceWriteBehind += tracks;
       if (this.tracksSinceWriteBehind >= WRITE_BEHIND_TRACKS) {
         volume.file.writeBehind();
@@ -112,6 +112,7 @@ export class SequentialOutput {
   }
 
   abandon(): void {
+    finishWrites();
     this.stage?.close();
     this.placement.release();
   }

@@ -1,11 +1,14 @@
 import fs from 'node:fs';
 import { dirname } from 'node:path';
+import { BackgroundWriter, SLOT_BYTES } from './background-writer.js';
 import { errorCode } from './errors.js';
 
 export interface StorageFile {
   /** Fills `into`; what lies past the end of the file reads as zeros. Returns the bytes that the file had. */
   read(into: Uint8Array, position: number): number;
   write(bytes: Uint8Array, position: number): void;
+  /** Like `write`, for bulk: it may return before it is done, and its failure then fails every later `sync` and `read`. */
+  writeSoon(bytes: Uint8Array, position: number): void;
   size(): number;
   truncate(size: number): void;
   /** Returns once every earlier write would survive a power loss. */
@@ -27,13 +30,47 @@ export interface Storage {
 
 const OPEN_FLAGS = { read: 'r', write: 'r+', create: fs.constants.O_RDWR | fs.constants.O_CREAT };
 
+/** A thread is worth its start once a file has had this much. */
+const BULK_BYTES = 16 << 20;
+
+let backgroundWriter: BackgroundWriter | undefined;
+
+/** Called before tracks are given up, so that no write of ours lands on them afterwards. */
+export function finishWrites(): void {
+  backgroundWriter?.drain();
+}
+
 class HostFile implements StorageFile {
+  private bulkBytes = 0;
+  private hasPending = false;
+  private failure?: Error;
+
   constructor(
     private readonly fd: number,
     private readonly path: string,
   ) {}
 
+  private settle(): void {
+    if (this.hasPending) backgroundWriter?.drain();
+    this.hasPending = false;
+    if (this.failure) throw this.failure;
+  }
+
+  writeSoon(bytes: Uint8Array, position: number): void {
+    this.bulkBytes += bytes.length;
+    if (this.bulkBytes > BULK_BYTES) backgroundWriter ??= new BackgroundWriter();
+    if (this.failure || this.bulkBytes <= BULK_BYTES || bytes.length > SLOT_BYTES || !backgroundWriter?.isReady)
+      this.write(bytes, position);
+    else {
+      this.hasPending = true;
+      backgroundWriter.write(this.fd, bytes, position, (error) => {
+        this.failure = error;
+      });
+    }
+  }
+
   read(into: Uint8Array, position: number): number {
+    this.settle();
     let done = 0;
     while (done < into.length) {
       const count = fs.readSync(this.fd, into, done, into.length - done, position + done);
@@ -47,20 +84,24 @@ class HostFile implements StorageFile {
   }
 
   write(bytes: Uint8Array, position: number): void {
+    this.settle();
     for (let done = 0; done < bytes.length; ) {
       done += fs.writeSync(this.fd, bytes, done, bytes.length - done, position + done);
     }
   }
 
   size(): number {
+    this.settle();
     return fs.fstatSync(this.fd).size;
   }
 
   truncate(size: number): void {
+    this.settle();
     fs.ftruncateSync(this.fd, size);
   }
 
   sync(): void {
+    this.settle();
     fs.fdatasyncSync(this.fd);
   }
 
@@ -71,6 +112,7 @@ class HostFile implements StorageFile {
   }
 
   close(): void {
+    finishWrites();
     fs.closeSync(this.fd);
   }
 }

@@ -103,6 +103,9 @@ export class FaultyStorage {
         this.change('write', () => apply((image, keeps) => image.write(half, position, keeps)));
         apply((image, keeps) => image.write(bytes, position, keeps));
       },
+      writeSoon(bytes, position) {
+        this.write(bytes, position);
+      },
       truncate: (size) => {
         this.change('truncate');
         apply((image) => image.truncate(size));

@@ -1,17 +1,17 @@
 import type { Home } from '../../../host/home.js';
 import type { StorageFile } from '../../../host/storage.js';
 import type { RecordVisitor } from '../../../records/blocking.js';
-import { commonLength, copyBytes, Memory } from './bytes.js';
-import { Merger, type RunReader } from './merge.js';
+import { commonLength, Memory } from './bytes.js';
+import { Merger, type RunBuffer } from './merge.js';
 import { RadixSorter } from './radix.js';
 import { LENGTH_BYTES, type SlotLayout, slotSize } from './slots.js';
 
 /** With Node itself and the merge's buffers, a sort then stays within 512 MB. */
-const DEFAULT_MEMORY_MB = 352;
+const DEFAULT_MEMORY_MB = 340;
 const INDEX_BYTES_A_RECORD = 16;
 const FIRST_ARENA_BYTES = 1 << 18;
 const CHUNK_BYTES = 1 << 18;
-const LARGEST_ARENA_BYTES = 2 ** 31 - 2 ** 24;
+const LARGEST_ARENA_BYTES = 1800 << 20;
 /** Records are touched this far ahead of their copying, so that the waits for memory overlap. */
 const PREFETCH_RECORDS = 32;
 
@@ -57,8 +57,11 @@ export class RecordSorter {
   mergePasses = 0;
   private readonly layout: SlotLayout;
   private readonly budget: number;
-  private readonly chunk: Memory;
+  private readonly chunkBytes: number;
+  private readonly fanIn: number;
+  /** The slots, up to `arenaBytes`; then a chunk for output, and one for each run of a merge. */
   private arena = new Memory(0);
+  private arenaBytes = 0;
   private offsets = new Uint32Array(0);
   private radix?: RadixSorter;
   private used = 0;
@@ -80,38 +83,42 @@ export class RecordSorter {
   ) {
     this.layout = layoutFor(key, shape);
     this.budget = Math.max(memoryBytes, 2 * (this.layout.largestSize + INDEX_BYTES_A_RECORD));
-    this.chunk = new Memory(Math.max(2 * this.layout.largestSize, Math.min(CHUNK_BYTES, memoryBytes >> 6)));
+    this.chunkBytes = Math.max(2 * this.layout.largestSize, Math.min(CHUNK_BYTES, memoryBytes >> 6));
+    this.fanIn = Math.max(2, Math.floor(this.budget / 16 / this.chunkBytes));
     this.sharedLength = key.length;
   }
 
   /** Makes room for one slot at least, and returns for how many of this size there is room. */
   private roomFor(size: number): number {
     if (this.used + size + (this.count + 1) * INDEX_BYTES_A_RECORD > this.budget) this.spill();
-    if (this.used + size > this.arena.size || this.count === this.offsets.length) this.grow(size);
+    if (this.used + size > this.arenaBytes || this.count === this.offsets.length) this.grow(size);
     const inBudget = (this.budget - this.used - this.count * INDEX_BYTES_A_RECORD) / (size + INDEX_BYTES_A_RECORD);
-    return Math.floor(Math.min(inBudget, (this.arena.size - this.used) / size, this.offsets.length - this.count));
+    return Math.floor(Math.min(inBudget, (this.arenaBytes - this.used) / size, this.offsets.length - this.count));
   }
 
   /** A small sort stays small. A large one gets all its memory at once, whose pages cost nothing until they are used. */
   private grow(size: number): void {
     const wanted = Math.max(FIRST_ARENA_BYTES, 8 * (this.used + size));
-    const arena = new Memory(
-      Math.min(this.budget, wanted > 64 * FIRST_ARENA_BYTES ? this.budget : Math.max(wanted, this.arena.size)),
+    const arenaBytes = Math.min(
+      this.budget,
+      wanted > 64 * FIRST_ARENA_BYTES ? this.budget : Math.max(wanted, this.arenaBytes),
     );
+    const maySpill = arenaBytes * (1 + INDEX_BYTES_A_RECORD) >= this.budget / 2;
+    const arena = new Memory(arenaBytes + this.chunkBytes * (maySpill ? this.fanIn + 2 : 1));
     const smallest = this.layout.fixedSize || this.layout.prefix + LENGTH_BYTES;
     const offsets = new Uint32Array(
-      Math.ceil(Math.min(arena.size / smallest, this.budget / (smallest + INDEX_BYTES_A_RECORD))) + 1,
+      Math.ceil(Math.min(arenaBytes / smallest, this.budget / (smallest + INDEX_BYTES_A_RECORD))) + 1,
     );
     this.arena.bytes.copy(arena.bytes, 0, 0, this.used);
     offsets.set(this.offsets.subarray(0, this.count));
-    [this.arena, this.offsets, this.radix] = [arena, offsets, undefined];
+    [this.arena, this.arenaBytes, this.offsets, this.radix] = [arena, arenaBytes, offsets, undefined];
   }
 
   readonly add: RecordVisitor = (record, start, end) => {
     const { prefix, fixedSize } = this.layout;
     const size = fixedSize || prefix + LENGTH_BYTES + end - start;
     const isTight =
-      this.used + size > this.arena.size || this.used + size + (this.count + 1) * INDEX_BYTES_A_RECORD > this.budget;
+      this.used + size > this.arenaBytes || this.used + size + (this.count + 1) * INDEX_BYTES_A_RECORD > this.budget;
     if (isTight || this.count === this.offsets.length) this.roomFor(size);
     const { used } = this;
     const { bytes, view } = this.arena;
@@ -135,7 +142,7 @@ export class RecordSorter {
       for (let index = 0; index < count; index++) offsets[this.count + index] = used + index * fixedSize;
       for (let index = 0; prefix > 0 && index < count; index++) {
         const slot = used + index * fixedSize;
-        copyBytes(arena, parked + index * length, arena, slot + prefix, length);
+        arena.bytes.copyWithin(slot + prefix, parked + index * length, parked + (index + 1) * length);
         this.key.write(records, start + index * length, start + (index + 1) * length, arena.bytes, slot);
       }
       this.count += count;
@@ -152,7 +159,7 @@ export class RecordSorter {
     if (count === 0) return;
     if (!this.firstKey) {
       this.firstKey = new Memory(this.key.length);
-      copyBytes(arena, offsets[0] + layout.keyStart, this.firstKey, 0, this.key.length);
+      arena.bytes.copy(this.firstKey.bytes, 0, offsets[0] + layout.keyStart, offsets[0] + layout.keyEnd);
     }
     for (const offset of [offsets[0], offsets[count - 1]]) {
       this.sharedLength = commonLength(this.firstKey.view, 0, arena.view, offset + layout.keyStart, this.sharedLength);
@@ -160,7 +167,7 @@ export class RecordSorter {
   }
 
   /** Copies the arena's next slots, each without its first `skip` bytes. Returns where they end. */
-  private gather(into: Memory, at: number, skip: number): number {
+  private gather(at: number, end: number, skip: number): number {
     const { arena, offsets, count, layout } = this;
     const { bytes, view } = arena;
     const reach = Math.min(layout.largestSize - 1, 127);
@@ -176,19 +183,26 @@ export class RecordSorter {
         this.prefetched = sum;
       }
       const length = slotSize(layout, view, offsets[index]) - skip;
-      if (used + length > into.size) break;
-      copyBytes(arena, offsets[index] + skip, into, used, length);
+      if (used + length > end) break;
+      bytes.copyWithin(used, offsets[index] + skip, offsets[index] + skip + length);
       used += length;
     }
     this.taken = index;
     return used;
   }
 
-  private writeRun(file: StorageFile, start: number, fill: () => number): Run {
+  /** The output chunk, each time that `fill` has filled it. */
+  private *filled(fill: (at: number, limit: number) => number): Generator<Buffer> {
+    const { arena, arenaBytes: start, chunkBytes } = this;
+    for (let end = fill(start, start + chunkBytes); end > start; end = fill(start, start + chunkBytes))
+      yield arena.bytes.subarray(start, end);
+  }
+
+  private writeRun(file: StorageFile, start: number, fill: (at: number, limit: number) => number): Run {
     let end = start;
-    for (let length = fill(); length > 0; length = fill()) {
-      file.write(this.chunk.bytes.subarray(0, length), end);
-      end += length;
+    for (const chunk of this.filled(fill)) {
+      file.writeSoon(chunk, end);
+      end += chunk.length;
     }
     return { start, end };
   }
@@ -196,30 +210,36 @@ export class RecordSorter {
   private spill(): void {
     this.sortArena();
     this.workFile ??= this.home.scratchFile();
-    this.runs.push(this.writeRun(this.workFile, this.runs.at(-1)?.end ?? 0, () => this.gather(this.chunk, 0, 0)));
+    this.runs.push(this.writeRun(this.workFile, this.runs.at(-1)?.end ?? 0, (at, limit) => this.gather(at, limit, 0)));
     this.used = this.count = 0;
   }
 
-  private merger(runs: Run[], more: RunReader[] = []): Merger {
+  private merger(runs: Run[], more: RunBuffer['read'][] = []): Merger {
+    const { arena, arenaBytes, chunkBytes, layout } = this;
     const file = this.workFile as StorageFile;
-    const readers = runs.map(({ start, end }): RunReader => {
+    const readers = runs.map(({ start, end }): RunBuffer['read'] => {
       let position = start;
-      return (into, at) => {
-        const length = Math.min(into.size - at, end - position);
-        position += file.read(into.bytes.subarray(at, at + length), position);
+      return (at, limit) => {
+        const length = Math.min(limit - at, end - position);
+        position += file.read(arena.bytes.subarray(at, at + length), position);
         return at + length;
       };
     });
-    return new Merger([...readers, ...more], this.layout, this.layout.keyStart + this.sharedLength, this.chunk.size);
+    const buffers = [...readers, ...more].map((read, index) => ({
+      read,
+      start: arenaBytes + (index + 1) * chunkBytes,
+      limit: arenaBytes + (index + 2) * chunkBytes,
+    }));
+    return new Merger(arena, buffers, layout, layout.keyStart + this.sharedLength);
   }
 
-  private mergePass(fanIn: number): void {
+  private mergePass(): void {
     const merged: Run[] = [];
     const file = this.home.scratchFile();
     try {
-      for (let first = 0; first < this.runs.length; first += fanIn) {
-        const merger = this.merger(this.runs.slice(first, first + fanIn));
-        merged.push(this.writeRun(file, merged.at(-1)?.end ?? 0, () => merger.fill(this.chunk, 0)));
+      for (let first = 0; first < this.runs.length; first += this.fanIn) {
+        const merger = this.merger(this.runs.slice(first, first + this.fanIn));
+        merged.push(this.writeRun(file, merged.at(-1)?.end ?? 0, (at, limit) => merger.fill(at, limit, 0)));
       }
     } finally {
       this.close();
@@ -231,14 +251,13 @@ export class RecordSorter {
 
   /** The sorted records, many to a buffer that is valid until the next. Variable ones come behind their lengths. */
   *chunks(): Generator<Buffer> {
-    const { chunk, layout } = this;
+    const { prefix } = this.layout;
     this.sortArena();
-    const fanIn = Math.max(2, Math.floor(this.budget / 16 / chunk.size));
-    while (this.runs.length > fanIn) this.mergePass(fanIn);
+    while (this.runs.length > this.fanIn) this.mergePass();
     // The last run is merged straight from memory.
-    const merger = this.runs.length > 0 ? this.merger(this.runs, [(into, at) => this.gather(into, at, 0)]) : undefined;
-    const fill = (): number => (merger ? merger.fill(chunk, layout.prefix) : this.gather(chunk, 0, layout.prefix));
-    for (let length = fill(); length > 0; length = fill()) yield chunk.bytes.subarray(0, length);
+    const merger =
+      this.runs.length > 0 ? this.merger(this.runs, [(at, limit) => this.gather(at, limit, 0)]) : undefined;
+    yield* this.filled((at, limit) => (merger ? merger.fill(at, limit, prefix) : this.gather(at, limit, prefix)));
   }
 
   visitChunk(chunk: Buffer, visit: RecordVisitor): void {
