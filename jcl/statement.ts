@@ -41,6 +41,8 @@ export function verbOf(card: Card): string {
 function resumeOffset(card: Card | undefined, isJecl: boolean, isMidOperand: boolean): number | undefined {
   const text = card ? textOf(card) : '';
   const indent = isJecl ? (JECL_CONTINUATION.exec(text)?.[0].length ?? 0) : text.length - text.trimStart().length;
+  // Web pages and mail take the indent away, and no statement looks like an operand.
+  if (!isJecl && !isMidOperand && /^\w+=/.test(text)) return 0;
   if (indent === 0 || indent === text.length) return undefined;
   if (isJecl) return /^(JOB|EOJ|LST|PUN|SLI|CTL|FLS|DATA)( |$)/i.test(text.slice(indent)) ? undefined : indent;
   if (!isMidOperand) return indent;
