@@ -3,7 +3,8 @@
 Operands
   = Operand|1.., ","|
 
-Operand
+// Named, so that the parser keeps no list of what it expected.
+Operand "an operand"
   = keyword:(@$[A-Za-z0-9@#$]+ "=")? value:Value { return { offset: offset(), keyword: keyword?.toUpperCase(), value }; }
 
 Value

@@ -10,6 +10,7 @@ interface OperandNode {
 }
 
 const NAME = /^[A-Z0-9@#$]+$/;
+const MOST_RECENT_TREES = 1024;
 
 /** One operand, with the ways in which a statement may want it. Each refuses with its position. */
 export class Operand {
@@ -96,9 +97,18 @@ export class Operand {
   }
 }
 
+/** Decks repeat their labels and assignments step after step. */
+const recentTrees = new Map<string, OperandNode[]>();
+
 export function parseOperands(source: Source): Operand[] {
   if (source.text === '') return [];
-  return parseSource<OperandNode[]>(parse, source, 'Operands').map((node) => new Operand(node, source));
+  let tree = recentTrees.get(source.text);
+  if (!tree) {
+    tree = parseSource<OperandNode[]>(parse, source, 'Operands');
+    if (recentTrees.size === MOST_RECENT_TREES) recentTrees.clear();
+    recentTrees.set(source.text, tree);
+  }
+  return tree.map((node) => new Operand(node, source));
 }
 
 /** A statement's operands, sorted into those known by their place and those known by a keyword. */

@@ -29,9 +29,12 @@ export interface Statement {
 }
 
 /** A word processor's no-break space is a blank to whoever reads the card. */
-const textOf = (card: Card): string => card.text.slice(0, LAST_TEXT_COLUMN).replaceAll('\u00a0', ' ');
+function textOf(card: Card): string {
+  const text = card.text.slice(0, LAST_TEXT_COLUMN);
+  return text.includes('\u00a0') ? text.replaceAll('\u00a0', ' ') : text;
+}
 
-const isMarked = (card: Card): boolean => (card.text[LAST_TEXT_COLUMN] ?? ' ') !== ' ';
+const isMarked = (card: Card): boolean => card.text.length > LAST_TEXT_COLUMN && card.text[LAST_TEXT_COLUMN] !== ' ';
 
 export function verbOf(card: Card): string {
   return (HEAD.exec(textOf(card)) as RegExpExecArray)[2].toUpperCase();

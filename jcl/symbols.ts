@@ -15,13 +15,10 @@ export class UndefinedSymbol extends CardError {}
 /** Replaces each `&name`, once. In plain `text`, a name that is not defined stays as it is. */
 export function substitute(source: Source, symbols: SymbolTable, kind: 'operands' | 'text'): Source {
   if (!source.text.includes('&')) return source;
-  const origins: number[] = [];
+  /** Where each value lies in the new text, and its reference in the old. */
+  const values: { start: number; end: number; from: number; to: number }[] = [];
   let text = '';
   let done = 0;
-  const copyUpTo = (end: number): void => {
-    text += source.text.slice(done, end);
-    while (done < end) origins.push(done++);
-  };
   for (const { 0: reference, 1: written, index } of source.text.matchAll(REFERENCE)) {
     const name = written?.toUpperCase();
     let value = name ? symbols.get(name) : '&';
@@ -30,13 +27,16 @@ export function substitute(source: Source, symbols: SymbolTable, kind: 'operands
       const advice = didYouMean(name, symbols.names(), 'set it with SETPARM, or write && for an ampersand');
       throw new UndefinedSymbol(`the symbol ${name} is not defined${advice}`, source.positionAt(index));
     }
-    copyUpTo(index);
-    const isInQuotes = kind === 'operands' && source.text.slice(0, index).split("'").length % 2 === 0;
-    if (isInQuotes) value = value.replaceAll("'", "''");
-    text += value;
-    while (origins.length < text.length) origins.push(index);
-    done += reference.length;
+    const before = source.text.slice(0, index);
+    if (kind === 'operands' && value.includes("'") && before.split("'").length % 2 === 0)
+      value = value.replaceAll("'", "''");
+    text += before.slice(done) + value;
+    done = index + reference.length;
+    values.push({ start: text.length - value.length, end: text.length, from: index, to: done });
   }
-  copyUpTo(source.text.length);
-  return { text, positionAt: (offset) => source.positionAt(origins[offset] ?? source.text.length) };
+  const origin = (offset: number): number => {
+    const last = values.findLast(({ start }) => start <= offset);
+    return last ? (offset < last.end ? last.from : last.to + offset - last.end) : offset;
+  };
+  return { text: text + source.text.slice(done), positionAt: (offset) => source.positionAt(origin(offset)) };
 }

@@ -166,10 +166,8 @@ export abstract class Interpreter {
       try {
         if (!entry) throw invalidStatement(card, verb, Object.keys(this.statements));
         const written = readStatement(card, this.stream.continuations, cards);
-        statement = {
-          ...written,
-          operands: substitute(written.operands, this.symbols, entry.isText ? 'text' : 'operands'),
-        };
+        written.operands = substitute(written.operands, this.symbols, entry.isText ? 'text' : 'operands');
+        statement = written;
       } finally {
         if (verb !== 'JOB' || !statement) this.echo(cards, statement);
       }
@@ -275,8 +273,11 @@ export abstract class Interpreter {
   }
 
   chain(type: ChainType): string[] {
-    const chains = [this.job.chains[type], this.state.partition.chains[type]];
-    return [...new Set([...chains.flatMap((chain) => chain?.search ?? []), SYSTEM_SUBLIBRARY])];
+    const names = (this.job.chains[type]?.search ?? []).concat(
+      this.state.partition.chains[type]?.search ?? [],
+      SYSTEM_SUBLIBRARY,
+    );
+    return names.filter((name, index) => names.indexOf(name) === index);
   }
 
   hasSublibrary(name: string): boolean {

@@ -77,11 +77,12 @@ export const EXEC_STATEMENTS: Record<string, StatementEntry> = {
     summary:
       'Runs a phase, with PARM, or calls a procedure, with symbols. SIZE, DSPACE, REAL, OS390, NPA and TRACE have no effect. REXX=, GO and an EXEC with no name are refused',
     run(control, statement) {
+      if (!/^(PROC|REXX)=/i.test(statement.operands.text)) return callProgram(control, statement);
       const operands = new Operands(statement);
       const [first] = operands.all;
-      if (first?.keyword === 'REXX')
+      if (first.keyword === 'REXX')
         refuse(first, 'REXX', 'rewrite it as a TypeScript phase, or run an interpreter through the phase map');
-      return first?.keyword === 'PROC' ? callProcedure(control, first, operands) : callProgram(control, statement);
+      return callProcedure(control, first, operands);
     },
   },
   PROC: {
