@@ -1,0 +1,83 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { installedPath } from '../host/installation.js';
+
+/** Makes a Node process write its peak memory to standard error as it exits. */
+const REPORT_PEAK =
+  '--import=data:text/javascript,process.on("exit",()=>process._rawDebug("peak",process.resourceUsage().maxRSS))';
+
+export interface Measured {
+  seconds: number;
+  output: string;
+  peakMb: number;
+}
+
+export function timed(command: string, args: string[], input?: string): Measured {
+  const startedAt = performance.now();
+  const { status, stdout, stderr } = spawnSync(command, args, {
+    input,
+    encoding: 'utf8',
+    maxBuffer: 1 << 26,
+    env: { ...process.env, LC_ALL: 'C' },
+  });
+  if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed:\n${stdout}${stderr}`);
+  return {
+    seconds: (performance.now() - startedAt) / 1000,
+    output: stdout,
+    peakMb: Math.round(Number(/peak (\d+)/.exec(stderr)?.[1]) / 1024),
+  };
+}
+
+export const node = (args: string[], input?: string): Measured =>
+  timed(process.execPath, [REPORT_PEAK, ...args], input);
+
+export const shell = (script: string): Measured => timed('sh', ['-c', script]);
+
+export const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+export function random(): () => number {
+  let state = 88172645;
+  return () => {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    return state >>> 0;
+  };
+}
+
+export class Workplace {
+  readonly folder = fs.mkdtempSync(join(tmpdir(), 'vse-bench-'));
+  readonly home = join(this.folder, 'home');
+
+  /** In ASCII, so that both sides of a comparison see the same bytes. */
+  constructor() {
+    this.vse(['init', '--codepage', 'ascii', '--cylinders', '10017']);
+  }
+
+  vse(args: string[], input?: string): Measured {
+    return node([installedPath('dist', 'vse.js'), '--home', this.home, ...args], input);
+  }
+
+  job(cards: string): Measured {
+    return this.vse(['run', '-'], `// JOB BENCH\n${cards}\n/*\n/&\n`);
+  }
+
+  static use<Result>(work: (place: Workplace) => Result): Result {
+    const place = new Workplace();
+    try {
+      return work(place);
+    } finally {
+      fs.rmSync(place.folder, { recursive: true });
+    }
+  }
+}
+
+export function table(title: string, heading: string[], rows: Iterable<(string | number)[]>): void {
+  console.log(`\n${title}\n\n| ${heading.join(' | ')} |\n|${'---|'.repeat(heading.length)}`);
+  for (const row of rows)
+    console.log(
+      `| ${row.map((cell) => (typeof cell === 'number' ? cell.toLocaleString('en', { maximumSignificantDigits: Number.isInteger(cell) ? 9 : 3 }) : cell)).join(' | ')} |`,
+    );
+}
