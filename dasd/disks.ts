@@ -37,7 +37,11 @@ export interface Vtocs {
 export class Disks {
   private readonly opened = new Map<string, Volume>();
 
-  constructor(readonly home: Home) {}
+  constructor(
+    readonly home: Home,
+    /** Called before changes to a file become permanent. */
+    readonly willCommit?: (fileId: string) => void,
+  ) {}
 
   imagePath(volser: string): string {
     return this.home.path('volumes', `${volser}.ckd`);

@@ -1,4 +1,4 @@
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 
 export interface Clock {
   now(): Date;
@@ -40,6 +40,10 @@ export function formatDate(date: Date, order: 'MDY' | 'DMY' = 'MDY'): string {
   const parts = [twoDigits(date.getMonth() + 1), twoDigits(date.getDate())];
   return [...(order === 'MDY' ? parts : parts.reverse()), date.getFullYear()].join('/');
 }
+
+/** The local date, as yyyy-mm-dd. */
+export const isoDate = (date: Date): string =>
+  `${date.getFullYear()}-${twoDigits(date.getMonth() + 1)}-${twoDigits(date.getDate())}`;
 
 export function formatTime(date: Date, separator: string): string {
   return [date.getHours(), date.getMinutes(), date.getSeconds()].map(twoDigits).join(separator);

@@ -42,3 +42,13 @@ export function refuseNewerFormat(what: string, found: number, known: number): v
     );
   }
 }
+
+/** For work whose failure must not fail what it belongs to, such as what follows a commit and the next OPEN does again. */
+export function ifPossible(work: () => void): boolean {
+  try {
+    work();
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -64,6 +64,13 @@ export class Home {
     replaceWhole(this.storage, path, `${JSON.stringify(document, null, 2)}\n`);
   }
 
+  /** For what can be lost with the power, and may then be found damaged. */
+  writeHint(path: string, document: { format: number }): void {
+    const draft = `${path}.${process.pid}.draft`;
+    fs.writeFileSync(draft, JSON.stringify(document));
+    fs.renameSync(draft, path);
+  }
+
   hasSettings(): boolean {
     return this.storage.exists(this.path(SETTINGS_FILE));
   }

@@ -15,11 +15,13 @@ const device = z.strictObject({
   volser: z.optional(volser),
 });
 
+const command = z.union([z.string(), z.array(z.string()).check(z.minLength(1))]);
+
 const mappedPhase = z.union(
   [
     z.strictObject({ alias: z.string() }),
     z.strictObject({
-      run: z.union([z.string(), z.array(z.string()).check(z.minLength(1))]),
+      run: command,
       text: z.optional(z.boolean()),
       recordLength: z.optional(z.int().check(z.positive())),
     }),
@@ -27,6 +29,21 @@ const mappedPhase = z.union(
   ],
   'give one of {"alias": "NAME"}, {"run": "/path"} or {"skip": RETURN-CODE}',
 );
+
+const positive = z.int().check(z.positive());
+const holiday = z
+  .string()
+  .check(
+    z.regex(/^(\d{4}-)?(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$/, 'a holiday is "2027-03-26", or "12-25" for every year'),
+  );
+const forms = z
+  .strictObject({ lines: positive, channels: z.record(z.string().check(z.regex(/^([1-9]|1[0-2])$/)), positive) })
+  .check(
+    z.refine(
+      ({ lines, channels }) => Object.values(channels).every((line) => line <= lines),
+      'a channel lies past the last line',
+    ),
+  );
 
 const settings = z.strictObject({
   format: z.int(),
@@ -40,6 +57,16 @@ const settings = z.strictObject({
   redis: z.optional(z.string()),
   sortMemoryMb: z.optional(z.number().check(z.positive())),
   phases: z.optional(z.record(z.string(), mappedPhase)),
+  fcbs: z.optional(z.record(z.string(), forms)),
+  /** The folders of writers, by address. */
+  writers: z.optional(z.record(address, z.string())),
+  outputDays: z.optional(z.number().check(z.positive())),
+  diskWarningPercent: z.optional(z.number().check(z.gte(0), z.lte(100))),
+  maxLines: z.optional(positive),
+  maxSeconds: z.optional(positive),
+  nightBegins: z.optional(z.string().check(z.regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'a time is written as "12:00"'))),
+  calendars: z.optional(z.record(z.string(), z.array(holiday))),
+  notify: z.optional(command),
 });
 
 export type Settings = z.infer<typeof settings>;

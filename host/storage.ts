@@ -40,6 +40,11 @@ export function finishWrites(): void {
   backgroundWriter?.drain();
 }
 
+let transfers = 0;
+
+/** How many reads and writes of stored files this process has made. */
+export const transferCount = (): number => transfers;
+
 class HostFile implements StorageFile {
   private bulkBytes = 0;
   private hasPending = false;
@@ -63,6 +68,7 @@ class HostFile implements StorageFile {
       this.write(bytes, position);
     else {
       this.hasPending = true;
+      transfers++;
       backgroundWriter.write(this.fd, bytes, position, (error) => {
         this.failure = error;
       });
@@ -71,6 +77,7 @@ class HostFile implements StorageFile {
 
   read(into: Uint8Array, position: number): number {
     this.settle();
+    transfers++;
     let done = 0;
     while (done < into.length) {
       const count = fs.readSync(this.fd, into, done, into.length - done, position + done);
@@ -85,6 +92,7 @@ class HostFile implements StorageFile {
 
   write(bytes: Uint8Array, position: number): void {
     this.settle();
+    transfers++;
     for (let done = 0; done < bytes.length; ) {
       done += fs.writeSync(this.fd, bytes, done, bytes.length - done, position + done);
     }
@@ -150,6 +158,12 @@ export function readWhole(storage: Storage, path: string): Buffer | undefined {
 
 /** After a crash the file is wholly old or wholly new. */
 export function replaceWhole(storage: Storage, path: string, content: string | Uint8Array): void {
+  placeWhole(storage, path, content);
+  storage.syncFolder(dirname(path));
+}
+
+/** Like `replaceWhole`, but the change is durable only once the folder is synced. */
+export function placeWhole(storage: Storage, path: string, content: string | Uint8Array): void {
   const draft = `${path}.${process.pid}.draft`;
   const file = storage.open(draft, 'create');
   try {
@@ -163,5 +177,28 @@ export function replaceWhole(storage: Storage, path: string, content: string | U
   } finally {
     file.close();
   }
-  storage.syncFolder(dirname(path));
+}
+
+/** Calls `check` before each read and write, so that it can end work that never returns to the event loop. */
+export function interruptible(storage: Storage, check: () => void): Storage {
+  const open: Storage['open'] = (path, mode) => {
+    const file = storage.open(path, mode);
+    const checked =
+      <Result>(transfer: 'read' | 'write' | 'writeSoon') =>
+      (bytes: Uint8Array, position: number): Result => {
+        check();
+        return file[transfer](bytes, position) as Result;
+      };
+    return {
+      read: checked('read'),
+      write: checked('write'),
+      writeSoon: checked('writeSoon'),
+      size: () => file.size(),
+      truncate: (size) => file.truncate(size),
+      sync: () => file.sync(),
+      writeBehind: () => file.writeBehind(),
+      close: () => file.close(),
+    };
+  };
+  return { ...storage, open };
 }

@@ -1,8 +1,10 @@
 // The process of one user's program. It opens its files itself, and asks the partition for cards and printing.
+
 import fs from 'node:fs';
 import { whenReady, writeAll } from '../host/chunks.js';
 import { OperatingError } from '../host/errors.js';
 import { Home } from '../host/home.js';
+import { transferCount } from '../host/storage.js';
 import type { Card } from '../jcl/diagnostic.js';
 import { JobCancel, type StepOutcome, type StepServices } from '../programs/environment.js';
 import { loadPhase, placesOf } from '../programs/phases/load-phase.js';
@@ -71,6 +73,10 @@ const services: StepServices = {
     send('ask', question);
     return receive<Reply>().answer;
   },
+  willCommit(fileId) {
+    send('commit', fileId);
+    receive();
+  },
 };
 
 /** `console.log` and its kin print on SYSLST, in their turn. Returns a way to print what is left without a line end. */
@@ -122,6 +128,6 @@ const describe = (error: unknown): StepOutcome => {
 process.on('exit', flush);
 runStep(context, () => Promise.race([runOrder(order, context), strayFailure()]), describe).then((outcome) => {
   const { user, system } = process.cpuUsage(before);
-  send('end', outcome, (user + system) / 1000, cards.length);
+  send('end', { outcome, cpuMs: (user + system) / 1000, io: transferCount() }, cards.length);
   process.exit(0);
 });

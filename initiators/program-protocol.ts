@@ -11,7 +11,13 @@ export interface StepOrder {
   name: string;
 }
 
-/** `cards` and `ask` wait for a reply. */
+export interface StepReport {
+  outcome: StepOutcome;
+  cpuMs: number;
+  io: number;
+}
+
+/** `cards`, `ask` and `commit` wait for a reply. */
 export type ProgramMessage =
   | ['print', address: string, line: string]
   | ['punch', address: string, card: string]
@@ -19,7 +25,8 @@ export type ProgramMessage =
   | ['tell', line: string]
   | ['cards']
   | ['ask', question: string]
-  | ['end', outcome: StepOutcome, cpuMs: number, unreadCards: number];
+  | ['commit', fileId: string]
+  | ['end', report: StepReport, unreadCards: number];
 
 /** No cards means the end of the job. */
 export interface Reply {

@@ -173,3 +173,9 @@ export class Operands {
     for (const operand of this.positional.slice(place)) operand.given()?.oneOf(flags);
   }
 }
+
+export const addressOf = (operand: Operand): string =>
+  operand
+    .matching(/^0?[0-9A-F]{1,3}$/, 'a device address, such as 140')
+    .padStart(3, '0')
+    .slice(-3);

@@ -112,6 +112,19 @@ function joinWords(cards: Card[], start: number, queue: NextCards, whole: RegExp
   return joined;
 }
 
+/** An operator's command, which has no columns and may be of any length. It begins at `column` of its card. */
+export function readCommand(text: string, { card, column }: Position): Statement {
+  const [head, prefix, word] = /^( *)(\S*) */.exec(text) as RegExpExecArray;
+  const operands = new JoinedCards().append(text.slice(head.length).trimEnd(), card, column + head.length);
+  return {
+    verb: word.toUpperCase(),
+    at: { card, column: column + prefix.length },
+    isCommand: true,
+    operands,
+    cards: [card],
+  };
+}
+
 /** Reads the statement that begins on `card`, and adds its continuation cards to `cards` even if it fails. */
 export function readStatement(card: Card, queue: NextCards, cards: Card[] = [card]): Statement {
   const [head, prefix, word] = HEAD.exec(textOf(card)) as RegExpExecArray;

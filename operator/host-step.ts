@@ -2,7 +2,9 @@ import { OperatingError } from '../host/errors.js';
 import type { Home } from '../host/home.js';
 import { storedState } from '../initiators/system/state.js';
 import type { StepEnvironment } from '../programs/environment.js';
+import { SILENT_SERVICES } from '../programs/environment.js';
 import { StepContext } from '../programs/step-context.js';
+import { DEFAULTS } from '../spool/queue-entry.js';
 import type { Catalog } from '../vsam/catalog/catalog.js';
 
 /** A step that belongs to no job, so that commands open files exactly as programs do. */
@@ -14,6 +16,7 @@ export function hostStep(home: Home, program: string): StepContext {
     parm: '',
     card: { text: '', file: program, line: 1 },
     job: { name: 'HOST', number: 0, partition: 'BG', date: '' },
+    systemId: DEFAULTS.systemId,
     upsi: [],
     sysparm: '',
     symbols: {},
@@ -25,18 +28,7 @@ export function hostStep(home: Home, program: string): StepContext {
     units: {},
     chains: { PHASE: [], OBJ: [], SOURCE: [], PROC: [] },
   };
-  const nothing = (): undefined => undefined;
-  const services = {
-    nextCard: nothing,
-    peekCard: nothing,
-    anyCard: nothing,
-    print: nothing,
-    punch: nothing,
-    log: nothing,
-    tell: nothing,
-    ask: nothing,
-  };
-  return new StepContext(home, environment, services);
+  return new StepContext(home, environment, SILENT_SERVICES);
 }
 
 export function withHostStep<Result>(home: Home, program: string, work: (context: StepContext) => Result): Result {

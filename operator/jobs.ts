@@ -1,7 +1,9 @@
 // Running and submitting decks, for the command line and the package's entry point alike.
+
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf, OperatingError } from '../host/errors.js';
 import type { Deck } from '../initiators/check/check-decks.js';
+import { calendarRules } from '../initiators/system/state.js';
 import { deckCards } from '../jcl/cards.js';
 import { codePage } from '../records/code-page.js';
 import { DataError } from '../records/data-error.js';
@@ -25,11 +27,21 @@ export interface EntryReport {
   class: string;
   priority: number;
   disposition: string;
+  /** Of a job that waits: for its time, which is ISO, or for other jobs. */
+  dueAt?: string;
+  after?: string[];
+  segment?: number;
 }
 
 export function entryReport(entry: QueueEntry): EntryReport {
-  const { queue, name, number, priority } = entry;
-  return { queue, name, number, class: entry.class, priority, disposition: shownDisposition(entry) };
+  const { queue, name, number, priority, waitsFor, dueAtMs = 0, after, segment } = entry;
+  const report = { queue, name, number, class: entry.class, priority, disposition: shownDisposition(entry) };
+  return {
+    ...report,
+    ...(waitsFor === 'time' && { dueAt: new Date(dueAtMs).toISOString() }),
+    ...(waitsFor && after && { after }),
+    ...(segment && { segment }),
+  };
 }
 
 export const hasSucceeded = ({ status, maxRc }: JobResult, highestRc: number): boolean =>
@@ -37,7 +49,11 @@ export const hasSucceeded = ({ status, maxRc }: JobResult, highestRc: number): b
 
 export function draftsOf(spool: Spool, { file, chunks }: Deck): Draft[] {
   try {
-    const drafts = readDeck(spool, deckCards(chunks, file, codePage(spool.home.settings().codePage)));
+    const drafts = readDeck(
+      spool,
+      deckCards(chunks, file, codePage(spool.home.settings().codePage)),
+      calendarRules(spool.home),
+    );
     if (drafts.length === 0) throw new DataError('there is no job in it');
     return drafts;
   } catch (error) {

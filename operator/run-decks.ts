@@ -4,8 +4,8 @@ import { openLog } from '../host/log.js';
 import type { Deck } from '../initiators/check/check-decks.js';
 import type { OperatorConsole } from '../initiators/job-control/job-runner.js';
 import { ProgramProcesses } from '../initiators/program-process.js';
-import { runNow } from '../initiators/run-now.js';
-import type { OutputListener } from '../spool/job-output.js';
+import { runNow } from '../initiators/run/run-now.js';
+import type { OutputListener } from '../spool/output/job-output.js';
 import { Spool } from '../spool/spool.js';
 import { type Draft, discard } from '../spool/submit.js';
 import { draftsOf, failedJob, type JobReport } from './jobs.js';
@@ -17,7 +17,11 @@ export interface RunOptions {
 }
 
 /** Runs the decks now, in order. One that cannot be read fails alone. */
-export async function runDecks(home: Home, decks: Deck[], { onText, operator }: RunOptions = {}): Promise<JobReport[]> {
+export async function runDecks(
+  home: Home,
+  decks: (Deck | Draft)[],
+  { onText, operator }: RunOptions = {},
+): Promise<JobReport[]> {
   const parts = { spool: new Spool(home), log: openLog(home, 'run'), programs: new ProgramProcesses(), operator };
   const reports: JobReport[] = [];
   let listing = '';
@@ -36,7 +40,7 @@ export async function runDecks(home: Home, decks: Deck[], { onText, operator }: 
   try {
     for (const deck of decks) {
       try {
-        waiting = draftsOf(parts.spool, deck);
+        waiting = 'entry' in deck ? [deck] : draftsOf(parts.spool, deck);
       } catch (error) {
         if (!(error instanceof OperatingError)) throw error;
         reports.push(failedJob('AUTONAME', 0, 'cancelled', error));

@@ -30,7 +30,7 @@ export function systemAt(home: Home): System {
     async submit(deck) {
       const spool = new Spool(home);
       try {
-        return draftsOf(spool, deckOf(deck)).map((draft) => entryReport(enqueue(spool, draft)));
+        return enqueue(spool, draftsOf(spool, deckOf(deck))).map(entryReport);
       } finally {
         spool.close();
       }

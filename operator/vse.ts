@@ -46,6 +46,8 @@ const system = (): Promise<typeof import('./commands/system.js')> => import('./c
 const spool = (): Promise<typeof import('./commands/spool.js')> => import('./commands/spool.js');
 const server = (): Promise<typeof import('./commands/server.js')> => import('./commands/server.js');
 const files = (): Promise<typeof import('./commands/files.js')> => import('./commands/files.js');
+const operating = (): Promise<typeof import('./commands/console.js')> => import('./commands/console.js');
+const night = (): Promise<typeof import('./commands/night.js')> => import('./commands/night.js');
 const checking = (): Promise<typeof import('./commands/check.js')> => import('./commands/check.js');
 
 define(
@@ -77,11 +79,16 @@ define(program, 'start', 'start the initiators', async () => (await server()).st
   .addOption(new Option('--redis <url>', 'dispatch through this Redis').conflicts('embedded'))
   .option('--embedded', 'dispatch without Redis')
   .option('--partitions <names>', 'only these partitions and dynamic classes, such as BG,F2,C')
-  .addOption(new Option('--sysid <n>').hideHelp())
-  .addOption(new Option('--cpus <n>').hideHelp())
-  .addOption(new Option('--port <n>').hideHelp())
-  .addOption(new Option('--attended').hideHelp());
-define(program, 'stop', 'stop the initiators, once the running jobs have ended', async () => (await server()).stop);
+  .option('--sysid <n>', "this system's id, where several share the folder", integer(1, 9))
+  .option('--cpus <n>', 'let so many partitions compute at once (default: all cores)', integer(1, 1024))
+  .option('--attended', 'let questions wait for a reply at vse console')
+  .addOption(new Option('--port <n>').hideHelp());
+define(
+  program,
+  'stop',
+  'stop the initiators, once the running jobs have ended',
+  async () => (await server()).stop,
+).option('--sysid <n>', 'only this system', integer(1, 9));
 define(program, 'submit <deck...>', 'put decks in the reader queue', async () => (await spool()).submit)
   .option('--wait', 'wait for the jobs, and end as run does')
   .option(...JSON_FLAG)
@@ -98,9 +105,36 @@ define(
 define(
   program,
   'command <text...>',
-  'PDISPLAY, PHOLD, PRELEASE, PALTER or PDELETE',
-  async () => (await spool()).command,
+  'issue an operator command, such as "PDISPLAY RDR"',
+  async () => (await operating()).command,
 );
+define(
+  program,
+  'console',
+  'follow the log, issue commands and answer questions',
+  async () => (await operating()).openConsole,
+).option('--lines <n>', "begin with so many of today's lines", integer(0, Number.MAX_SAFE_INTEGER), 20);
+define(
+  program,
+  'top',
+  "show each partition's job, state, CPU and I/O, live",
+  async () => (await import('./commands/top.js')).top,
+)
+  .option('--once', 'show it once')
+  .option(...JSON_FLAG);
+define(program, 'plan', 'show what will run, when, and after what', async () => (await night()).plan)
+  .option('--nights <n>', 'to the end of so many nights, the present one among them', integer(1, 400), 2)
+  .option(...JSON_FLAG);
+define(program, 'restart <job>', 'run a failed job on from a step', async () => (await night()).restart)
+  .option('--step <n>', 'the step to begin with, from 1 (default: the one that failed)', integer(1, 99_999))
+  .option('--force', 'repeat steps that have committed changes')
+  .option('--submit', 'put it in the reader queue, and not run it here')
+  .option(...JSON_FLAG)
+  .addOption(maxRc());
+define(program, 'accounting [job]', 'list what each step and job used', async () => (await night()).accounting)
+  .option('--night <date>', 'only the night that began on this date, as yyyy-mm-dd')
+  .addOption(new Option('--csv', 'print CSV').conflicts('json'))
+  .option(...JSON_FLAG);
 
 const placed = (command: Command): Command =>
   command

@@ -67,6 +67,7 @@ export interface StepEnvironment {
   /** The EXEC statement's first card. */
   card: Card;
   job: { name: string; number: number; partition: string; date: string };
+  systemId: number;
   upsi: boolean[];
   sysparm: string;
   symbols: Record<string, string>;
@@ -93,7 +94,26 @@ export interface StepServices {
   tell(message: string): void;
   /** Undefined when nobody attends. */
   ask(question: string): string | undefined;
+  /** Comes before a cluster's changes become permanent, so that a restart knows of them. */
+  willCommit(fileId: string): void;
+  /** Of the operator's cancel, for a program that waits. */
+  signal?: AbortSignal;
 }
+
+const nothing = (): undefined => undefined;
+
+/** For a step that belongs to no running job. */
+export const SILENT_SERVICES: StepServices = {
+  nextCard: nothing,
+  peekCard: nothing,
+  anyCard: nothing,
+  print: nothing,
+  punch: nothing,
+  log: nothing,
+  tell: nothing,
+  ask: nothing,
+  willCommit: nothing,
+};
 
 export type StepOutcome =
   | { kind: 'ended'; rc: number }

@@ -38,7 +38,11 @@ export class StepContext {
     readonly environment: StepEnvironment,
     readonly services: StepServices,
   ) {
-    this.disks = new Disks(home);
+    const committed = new Set<string>();
+    this.disks = new Disks(home, (fileId) => {
+      if (!committed.has(fileId)) services.willCommit(fileId);
+      committed.add(fileId);
+    });
     this.catalogs = new Catalogs(this.disks, this.label('IJSYSCT')?.fileId ?? DEFAULT_MASTER);
     this.libraries = new Libraries(home);
     this.codePage = codePage(environment.codePage);
@@ -74,10 +78,11 @@ export class StepContext {
     return this.catalogs.open(this.catalogName(label));
   }
 
-  /** A leading % makes a file-id private to the partition, and %% to the processor too. */
+  /** A leading % makes a file-id private to the partition, and %% to the processor too, as % does on a second system. */
   qualified(fileId: string): string {
     const [, marks, rest] = /^(%{0,2})(.*)$/s.exec(fileId) as RegExpExecArray;
-    return marks ? `${rest}${marks.length > 1 ? '.CPU1' : ''}.${this.environment.job.partition}` : fileId;
+    const { systemId, job } = this.environment;
+    return marks ? `${rest}${marks.length > 1 || systemId > 1 ? `.CPU${systemId}` : ''}.${job.partition}` : fileId;
   }
 
   /** Undefined if the unit is to be ignored. */

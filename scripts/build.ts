@@ -34,7 +34,7 @@ await build({
   platform: 'node',
   target: 'node20',
   // zod alone is bundled: the few parts that we use then load in a fraction of the time.
-  external: ['bullmq', 'commander', 'esbuild', 'fs-native-extensions', 'ioredis', 'pino'],
+  external: ['bullmq', 'commander', 'esbuild', 'fs-native-extensions', 'ioredis', 'pdfkit', 'pino', 'yaml'],
 });
 chmodSync('dist/vse.js', 0o755);
 execFileSync(

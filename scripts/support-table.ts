@@ -1,4 +1,5 @@
 // docs/support.md, from the tables that run the statements.
+import { OPERATOR_COMMANDS } from '../initiators/commands/table.js';
 import { IDLE_SWITCHES } from '../initiators/job-control/statements/options.js';
 import { STATEMENTS } from '../initiators/job-control/statements/table.js';
 import { SYSTEM_PROGRAMS } from '../initiators/job-control/system-programs.js';
@@ -11,7 +12,6 @@ import { FORMAT_NAMES } from '../programs/sort/language/formats.js';
 import { SORT_STATEMENTS } from '../programs/sort/language/statements.js';
 import { IDLE_SORT_OPERANDS } from '../programs/sort/settings.js';
 import { UTILITIES } from '../programs/utilities.js';
-import { POWER_COMMANDS } from '../spool/commands.js';
 
 const EFFECTS = { runs: 'Runs', none: 'No effect', later: 'Checked only', refused: 'Refused' };
 
@@ -53,11 +53,11 @@ ${table(
 
 Output dispositions N and T are refused.
 
-## POWER commands
+## Operator commands
 
 ${table(
   ['Command', 'Short', 'Use'],
-  Object.entries(POWER_COMMANDS).map(([name, { short, summary }]) => [name, short, summary]),
+  Object.entries(OPERATOR_COMMANDS).map(([name, { short = '', summary }]) => [name, short, summary]),
 )}
 
 ## Programs

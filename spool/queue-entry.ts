@@ -1,11 +1,13 @@
 // A queue entry is two files in its queue's folder: ID.json, replaced whole at each change, and ID.data.
+
 import type { Disposition } from '../jcl/jecl.js';
+import type { Schedule } from '../jcl/time-event.js';
 
 export const SPOOL_FORMAT = 1;
 export const QUEUES = ['RDR', 'LST', 'PUN'] as const;
 export type Queue = (typeof QUEUES)[number];
 
-export const DEFAULTS = { class: 'A', priority: 3, disposition: 'D' } as const;
+export const DEFAULTS = { class: 'A', priority: 3, disposition: 'D', okRc: 4, systemId: 1 } as const;
 
 export interface EntryKey {
   queue: Queue;
@@ -23,6 +25,8 @@ export interface QueueEntry extends EntryKey {
   disposition: Disposition;
   /** Cut short by a failure, and held until someone alters its disposition. Shown as X. */
   isInterrupted?: boolean;
+  /** A writer could not write it, and it is held likewise. Shown as Y. */
+  hasFailedWriting?: boolean;
   /** The partition that is running the job, or writing the output. */
   partition?: string;
   /** Goes up with every change, which voids the entry's earlier tickets. */
@@ -34,9 +38,32 @@ export interface QueueEntry extends EntryKey {
   /** Of a job: how often it has been started, and where its first card came from. */
   runs?: number;
   origin?: { file: string; line: number };
+  /** The one system that may run or print it. */
+  systemId?: number;
+  /** The system on which it is active. */
+  activeOn?: number;
+  schedule?: Schedule;
+  /** The jobs that must succeed first. */
+  after?: string[];
+  /** What keeps a job of disposition D or K from running. Only the scheduler and the operator end it. */
+  waitsFor?: 'time' | 'jobs';
+  dueAtMs?: number;
+  /** In minutes after midnight. */
+  deadline?: number;
+  /** The highest return code that is a success. */
+  okRc?: number;
+  maxLines?: number;
+  maxSeconds?: number;
+  /** The failed run that this one goes on from. */
+  restart?: { number: number; step: number; night: string };
   pages?: number;
   copies?: number;
   form?: string;
+  /** Of output that was cut into several entries. From 1. */
+  segment?: number;
+  separators?: number;
+  formLines?: number;
+  expiresAtMs?: number;
 }
 
 export function idOf({ number, run, part }: EntryKey): string {
@@ -48,18 +75,24 @@ export function keyFromId(queue: Queue, id: string): EntryKey {
   return { queue, number, run, part };
 }
 
-export function shownDisposition({ partition, isInterrupted, disposition }: QueueEntry): string {
-  return partition ? '*' : isInterrupted ? 'X' : disposition;
+export function shownDisposition({ partition, isInterrupted, hasFailedWriting, disposition }: QueueEntry): string {
+  return partition ? '*' : isInterrupted ? 'X' : hasFailedWriting ? 'Y' : disposition;
 }
 
-export const isRunnable = (entry: QueueEntry): boolean => ['D', 'K'].includes(shownDisposition(entry));
+export const isKept = ({ disposition }: QueueEntry): boolean => disposition === 'K' || disposition === 'L';
 
-/** By class; within one, what is running, then what can run in the order that it will, then what is held. */
+/** Neither held nor active, though it may wait for its time or for other jobs. */
+export const isFree = (entry: QueueEntry): boolean => ['D', 'K'].includes(shownDisposition(entry));
+
+export const isRunnable = (entry: QueueEntry): boolean => isFree(entry) && !entry.waitsFor;
+
+/** By class; within one, what is running, then what can run in the order that it will, then what waits, then what is held. */
 export function inQueueOrder(a: QueueEntry, b: QueueEntry): number {
-  const standing = (entry: QueueEntry): number => (entry.partition ? 0 : isRunnable(entry) ? 1 : 2);
+  const standing = (entry: QueueEntry): number => (entry.partition ? 0 : isRunnable(entry) ? 1 : isFree(entry) ? 2 : 3);
   return (
     a.class.charCodeAt(0) - b.class.charCodeAt(0) ||
     standing(a) - standing(b) ||
+    (standing(a) === 2 ? (a.dueAtMs ?? 0) - (b.dueAtMs ?? 0) : 0) ||
     b.priority - a.priority ||
     a.queuedAtMs - b.queuedAtMs ||
     a.number - b.number ||

@@ -1,5 +1,8 @@
 // What became of one run of a job. It outlives the job's entry, for whoever waits for it.
-import { renderLine } from './output-writer.js';
+
+import fs from 'node:fs';
+import { renderLine } from './output/carriage.js';
+import type { QueueEntry } from './queue-entry.js';
 import { SPOOL_FORMAT } from './queue-entry.js';
 import type { Spool } from './spool.js';
 
@@ -30,17 +33,35 @@ export interface RunRecord {
   number: number;
   run: number;
   jobs: (JobResult & { ranges: ListRange[] })[];
+  /** Of a run that failed: its entry and night, for a restart. Its cards are kept beside this record. */
+  failed?: { entry: QueueEntry; night: string };
+  /** The job that has gone on from it. */
+  restartedAs?: number;
 }
 
-const pathOf = (spool: Spool, number: number): string => spool.home.path('spool', 'runs', `${number}.json`);
+export const runPath = ({ home }: Spool, number: number, kind: 'json' | 'cards' | 'steps'): string =>
+  home.path('spool', 'runs', `${number}.${kind}`);
 
-/** Only a job's latest run is kept. */
+/** Only a job's latest run is kept. That of a success is only for whoever waits for it now, so it is not synced. */
 export function writeRunRecord(spool: Spool, record: Omit<RunRecord, 'format'>): void {
-  spool.home.writeDocument(pathOf(spool, record.number), { format: SPOOL_FORMAT, ...record });
+  const [path, document] = [runPath(spool, record.number, 'json'), { format: SPOOL_FORMAT, ...record }];
+  if (record.failed) spool.home.writeDocument(path, document);
+  else spool.home.writeHint(path, document);
 }
 
 export function readRunRecord(spool: Spool, number: number): RunRecord | undefined {
-  return spool.home.readDocument(pathOf(spool, number), SPOOL_FORMAT);
+  const path = runPath(spool, number, 'json');
+  return fs.statSync(path, { throwIfNoEntry: false })?.size ? spool.home.readDocument(path, SPOOL_FORMAT) : undefined;
+}
+
+/** A second name for cards that never change, where the file system has that. */
+export function shareCards(from: string, to: string): void {
+  fs.rmSync(to, { force: true });
+  try {
+    fs.linkSync(from, to);
+  } catch {
+    fs.copyFileSync(from, to);
+  }
 }
 
 /** Output that has been purged or deleted is left out. */

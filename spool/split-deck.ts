@@ -1,8 +1,12 @@
 // Where one queue entry ends in a deck and the next begins.
+
 import { CardQueue, jeclVerb, jobNameOn, kindOf, MemberWatch } from '../jcl/cards.js';
 import { type Card, CardError } from '../jcl/diagnostic.js';
-import { type JobAttributes, parseCtl, parseJobCard } from '../jcl/jecl.js';
+import { parseCtl } from '../jcl/jecl.js';
+import type { JobAttributes } from '../jcl/job-card.js';
+import { parseJobCard } from '../jcl/job-card.js';
 import { readStatement, type Statement } from '../jcl/statement.js';
+import type { CalendarRules } from '../jcl/time-event.js';
 
 const MOST_HELD_CARDS = 10_000;
 
@@ -52,7 +56,7 @@ function* plainJobCards(queue: CardQueue, held: Card[]): Generator<Card> {
   }
 }
 
-export function* splitDeck(cards: Iterable<Card>): Generator<DeckEntry> {
+export function* splitDeck(cards: Iterable<Card>, calendar: CalendarRules): Generator<DeckEntry> {
   const queue = CardQueue.of(cards);
   let defaultClass: string | undefined;
   /** Comments and output cards, which belong to a `// JOB` if one follows. */
@@ -68,7 +72,7 @@ export function* splitDeck(cards: Iterable<Card>): Generator<DeckEntry> {
         : undefined;
     if (verb === 'JOB') {
       const attributes: JobAttributes = {};
-      const jobFlaw = peekStatement(queue, (statement) => parseJobCard(statement, attributes));
+      const jobFlaw = peekStatement(queue, (statement) => parseJobCard(statement, calendar, attributes));
       yield {
         attributes: { ...attributes, class: attributes.class ?? defaultClass },
         flaw: jobFlaw,

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { linesOf, storedChunks } from '../host/chunks.js';
 import type { Home } from '../host/home.js';
 import type { LockFile } from '../host/lock-file.js';
+import { placeWhole } from '../host/storage.js';
 import {
   type EntryKey,
   idOf,
@@ -22,7 +23,7 @@ export class Spool {
   private readonly guarded = new Set<number>();
 
   constructor(readonly home: Home) {
-    for (const folder of [...QUEUES, 'runs']) home.folder('spool', folder.toLowerCase());
+    for (const folder of [...QUEUES, 'runs', 'requests']) home.folder('spool', folder.toLowerCase());
     this.guards = home.lockFile('spool-entries');
     this.probes = this.claimsFile();
   }
@@ -40,8 +41,8 @@ export class Spool {
     return `${this.folder(key.queue)}/${idOf(key)}.${kind}`;
   }
 
-  /** Numbers are never used twice. */
-  takeNumber(): number {
+  /** The first of `count` numbers in a row. None is used twice. */
+  takeNumbers(count: number): number {
     return this.guard(0, () => {
       const { storage } = this.home;
       const file = storage.open(this.home.path('spool', 'last-number'), 'create');
@@ -49,7 +50,7 @@ export class Spool {
         const digits = Buffer.alloc(COUNTER_DIGITS);
         const isKept = file.read(digits, 0) === COUNTER_DIGITS && /^\d+$/.test(digits.toString());
         const number = 1 + (isKept ? Number(digits.toString()) : this.highestNumber());
-        file.write(Buffer.from(String(number).padStart(COUNTER_DIGITS, '0')), 0);
+        file.write(Buffer.from(String(number + count - 1).padStart(COUNTER_DIGITS, '0')), 0);
         file.sync();
         return number;
       } finally {
@@ -89,18 +90,12 @@ export class Spool {
     const entry = this.stored(key);
     if (!entry?.partition) return entry;
     return this.guard(key.number, () => {
-      if (this.isClaimed(key.number)) return this.stored(key);
+      if (this.probes.isHeld(key.number)) return this.stored(key);
       for (const active of [...this.outputOf(key.number, entry.run ?? entry.runs ?? 1, true), this.stored(key)]) {
         if (active?.partition) this.write({ ...active, partition: undefined, isInterrupted: true });
       }
       return this.stored(key);
     });
-  }
-
-  private isClaimed(number: number): boolean {
-    if (!this.probes.tryLock(number, 'exclusive')) return true;
-    this.probes.unlock(number);
-    return false;
   }
 
   /** The output of one run, up to the first part that is gone. */
@@ -131,9 +126,31 @@ export class Spool {
 
   /** Durable when it returns. */
   write(entry: QueueEntry): QueueEntry {
-    const revised = { ...entry, revision: entry.revision + 1 };
-    this.home.writeDocument(this.path(entry, 'json'), revised);
+    const revised = this.place(entry);
+    this.home.storage.syncFolder(this.folder(entry.queue));
     return revised;
+  }
+
+  /** Whole after a crash, but durable only once its folder is synced. */
+  place(entry: QueueEntry): QueueEntry {
+    const revised = { ...entry, revision: entry.revision + 1 };
+    placeWhole(this.home.storage, this.path(entry, 'json'), `${JSON.stringify(revised)}\n`);
+    return revised;
+  }
+
+  /** Changes an entry as it is now. `change` gives null to delete it, or undefined to leave it. Returns whether it changed. */
+  change(key: EntryKey, change: (entry: QueueEntry) => QueueEntry | null | undefined): boolean {
+    return this.guard(key.number, () => {
+      const entry = this.read(key);
+      const changed = entry && !entry.partition ? change(entry) : undefined;
+      if (changed === null) this.remove(key);
+      else if (changed) this.write(changed);
+      return changed !== undefined;
+    });
+  }
+
+  get nowMs(): number {
+    return this.home.clock.now().getTime();
   }
 
   remove(key: EntryKey): void {

@@ -6,7 +6,7 @@ import { codePage } from '../../records/code-page.js';
 import { DEFAULTS } from '../../spool/queue-entry.js';
 import { splitDeck } from '../../spool/split-deck.js';
 import { partitionsFor } from '../system/partitions.js';
-import { stateInMemory } from '../system/state.js';
+import { calendarRulesOf, stateInMemory } from '../system/state.js';
 import { DeckChecker } from './deck-checker.js';
 import { Findings } from './findings.js';
 
@@ -21,7 +21,11 @@ async function checkDeck(findings: Findings, { file, chunks }: Deck): Promise<vo
   const wholeDeck = startOf({ text: '', file, line: 1 });
   let isEmpty = true;
   try {
-    for (const { attributes, cards } of splitDeck(deckCards(chunks, file, codePage(settings.codePage)))) {
+    for (const { attributes, cards } of splitDeck(
+      deckCards(chunks, file, codePage(settings.codePage)),
+      calendarRulesOf(state, settings),
+    )) {
+      if (attributes.after) findings.dependents.push({ name: attributes.name ?? '', after: attributes.after });
       const [partition] = partitionsFor(state, attributes.class ?? DEFAULTS.class);
       const entry = { name: attributes.name ?? 'AUTONAME', number: 0 };
       const checker = new DeckChecker({ home, partition, state: stateInMemory(state), entry, findings }, cards);
@@ -29,6 +33,7 @@ async function checkDeck(findings: Findings, { file, chunks }: Deck): Promise<vo
       for (const _ of cards);
       isEmpty = false;
     }
+    findings.refuseCycles();
     if (isEmpty)
       findings.report(
         new CardError('there is no job in this file', wholeDeck),

@@ -1,4 +1,5 @@
 // Job control as `vse check` runs it: every statement is taken, no step runs, and a failure is only noted.
+
 import { type Need, notSupported, OperatingError } from '../../host/errors.js';
 import { labelName } from '../../jcl/cards.js';
 import { END_OF_JOB, type OnCondition, type Target } from '../../jcl/conditions.js';
@@ -7,6 +8,7 @@ import type { Inclusion } from '../../jcl/jecl.js';
 import type { Statement } from '../../jcl/statement.js';
 import { UndefinedSymbol } from '../../jcl/symbols.js';
 import type { Device, Label, StepServices } from '../../programs/environment.js';
+import { SILENT_SERVICES } from '../../programs/environment.js';
 import { memberId } from '../../programs/library/sublibrary.js';
 import { StepContext } from '../../programs/step-context.js';
 import { environmentFor, findProgram } from '../job-control/find-program.js';
@@ -20,17 +22,7 @@ export interface CheckSetting extends Setting {
 }
 
 function cardsOnly(data: DataSource): StepServices {
-  const nothing = (): undefined => undefined;
-  return {
-    nextCard: data.next,
-    peekCard: data.peek,
-    anyCard: data.any,
-    print: nothing,
-    punch: nothing,
-    log: nothing,
-    tell: nothing,
-    ask: nothing,
-  };
+  return { ...SILENT_SERVICES, nextCard: data.next, peekCard: data.peek, anyCard: data.any };
 }
 
 export class DeckChecker extends Interpreter {
@@ -132,6 +124,10 @@ export class DeckChecker extends Interpreter {
     Object.assign(need, facts);
     this.devices.set(address, { address, class: facts.deviceClass ?? 'disk', volser: facts.volser });
     this.guessed.delete(address);
+  }
+
+  warn(message: string, at: Position): void {
+    if (!this.findings.isSyntaxOnly) this.findings.report(new CardError(message, at), 'warning');
   }
 
   hasNoEffect({ verb, at }: Statement, why: string): void {
@@ -249,7 +245,7 @@ export class DeckChecker extends Interpreter {
       !findings.isLacking({ kind: 'program', name: call.name })
     )
       this.lacks(program.error(), call.at);
-    if (program.kind !== 'utility') this.skipData(call.name === 'IESINSRT' ? '* $$ END' : undefined);
+    if (program.kind !== 'utility') this.skipData();
     else {
       const environment = environmentFor(this, call);
       // A fragment may leave SYSIPT to its caller.

@@ -6,6 +6,8 @@ import { type Card, CardError, type Diagnostic, diagnosticOf, type Position } fr
 import { UnsupportedOperand } from '../../jcl/jecl.js';
 import { Libraries, sublibraryMissing } from '../../programs/library/libraries.js';
 import type { Inspection } from '../../programs/utility.js';
+import type { Dependent } from '../../spool/night/order.js';
+import { predecessorsFirst } from '../../spool/night/order.js';
 import { spaceMissing } from '../../vsam/catalog/allocate.js';
 import { Catalogs, catalogMissing } from '../../vsam/catalog/catalogs.js';
 import { masterNameOf, type SystemState, storedState } from '../system/state.js';
@@ -29,6 +31,8 @@ export class Findings implements Inspection {
   readonly state: SystemState;
   readonly masterName?: string;
   readonly provided = new Map<string, { cards: Card[]; hasData: boolean } | undefined>();
+  /** The jobs that wait for others. */
+  dependents: Dependent[] = [];
   private readonly disks: Disks;
   private readonly catalogs: Catalogs;
   private readonly remembered = new Map<string, unknown>();
@@ -79,6 +83,13 @@ export class Findings implements Inspection {
         ? error
         : new CardError(`no more is reported after ${MOST_DIAGNOSTICS_A_DECK} messages`, error.at);
     diagnostics.push(diagnosticOf(shown, need && this.isSyntaxOnly ? 'warning' : severity));
+  }
+
+  /** A cycle is reported at the deck that closes it. */
+  refuseCycles(): void {
+    const jobs = this.dependents;
+    this.dependents = [];
+    this.dependents = predecessorsFirst(jobs);
   }
 
   isLacking(need: Need): boolean {

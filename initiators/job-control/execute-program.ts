@@ -1,41 +1,68 @@
 // One step, in this process or another.
+
+import { ifPossible } from '../../host/errors.js';
+import { Home } from '../../host/home.js';
+import { useOf } from '../../host/process-use.js';
+import { interruptible, transferCount } from '../../host/storage.js';
 import { CardError, listingLines } from '../../jcl/diagnostic.js';
-import { JobCancel, type StepOutcome, type StepServices } from '../../programs/environment.js';
+import type { StepOutcome, StepServices } from '../../programs/environment.js';
+import { JobCancel } from '../../programs/environment.js';
+import type { HostPhase } from '../../programs/phases/host-program.js';
 import { abendOf, runStep } from '../../programs/run-step.js';
 import { StepContext } from '../../programs/step-context.js';
 import { NeedsOwnProcess } from '../../programs/utility.js';
-import type { ProgramProcesses, StepReport } from '../program-process.js';
-import { environmentFor, type Program } from './find-program.js';
+import type { ProgramProcesses } from '../program-process.js';
+import type { StepReport } from '../program-protocol.js';
+import type { History } from '../run/history.js';
+import type { Supervisor } from '../run/supervisor.js';
+import type { Program } from './find-program.js';
+import { environmentFor } from './find-program.js';
 import type { Interpreter, ProgramCall } from './interpreter.js';
 import type { DataSource } from './job-stream.js';
 
+const WATCH_MS = 50;
+
 /** What a step needs of the job that runs it. */
-interface StepHost extends Interpreter {
+export interface StepHost extends Interpreter {
   readonly flushReason?: string;
   readonly setting: Interpreter['setting'] & {
-    output: Pick<StepServices, 'print' | 'punch'> & { flush(): void };
+    output: Pick<StepServices, 'print' | 'punch'> & { flush(): void; records: number };
     programs: ProgramProcesses;
+    supervisor?: Supervisor;
+    history?: History;
   };
   announce(line: string): void;
   ask(question: string): string | undefined;
 }
 
-function servicesFor(host: StepHost, data: DataSource): StepServices {
-  const { output } = host.setting;
+function servicesFor(host: StepHost, data: DataSource, signal: AbortSignal, checkStop: () => void): StepServices {
+  const { output, history } = host.setting;
   // Cards that stop short must not pass for the end of the data.
   const whole = <Result>(result: Result): Result => {
     if (host.flushReason) throw new JobCancel(host.flushReason);
     return result;
   };
+  const checked =
+    <Args extends unknown[], Result>(work: (...args: Args) => Result) =>
+    (...args: Args): Result => {
+      checkStop();
+      return work(...args);
+    };
   return {
     nextCard: () => whole(data.next()),
     peekCard: () => whole(data.peek()),
     anyCard: () => whole(data.any()),
-    print: (address, line) => output.print(address, line),
-    punch: (address, card) => output.punch(address, card),
-    log: (line) => host.log(line),
-    tell: (message) => host.announce(message),
-    ask: (question) => host.ask(question),
+    print: checked((address, line) => output.print(address, line)),
+    punch: checked((address, card) => output.punch(address, card)),
+    log: checked((line) => host.log(line)),
+    tell: checked((message) => host.announce(message)),
+    ask(question) {
+      const answer = host.ask(question);
+      checkStop();
+      return answer;
+    },
+    willCommit: checked((file) => history?.willCommit(file)),
+    signal,
   };
 }
 
@@ -45,39 +72,76 @@ function describe(error: unknown): StepOutcome {
     : abendOf(error);
 }
 
+function cpuMsSoFar(hasChildren: boolean): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000 + (hasChildren ? (useOf(process.pid)?.childrenCpuMs ?? 0) : 0);
+}
+
 export async function executeProgram(
   host: StepHost,
   call: ProgramCall,
   program: Exclude<Program, { kind: 'missing' }>,
+  data: DataSource,
 ): Promise<StepReport> {
   if (program.kind === 'skip') {
-    host.skipData();
-    return { outcome: { kind: 'ended', rc: program.rc }, cpuMs: 0 };
+    host.skipData(undefined, data);
+    return { outcome: { kind: 'ended', rc: program.rc }, cpuMs: 0, io: 0 };
   }
-  const data = host.stream.data();
+  const { programs, output, supervisor } = host.setting;
   const environment = environmentFor(host, call);
-  const services = servicesFor(host, data);
-  const { programs, output } = host.setting;
+  const abort = new AbortController();
+  let context: StepContext | undefined;
+  const noteStop = (): JobCancel | undefined => {
+    const stop = supervisor?.pendingStop();
+    if (!stop) return undefined;
+    const cancel = new JobCancel(stop.reason);
+    if (context) context.cancellation ??= cancel;
+    abort.abort(cancel);
+    return cancel;
+  };
+  let isRunning = true;
+  const checkStop = (): void => {
+    const cancel = isRunning ? noteStop() : undefined;
+    if (cancel) throw cancel;
+  };
+  const services = servicesFor(host, data, abort.signal, checkStop);
   const inOwnProcess = (kind: 'phase' | 'utility', name: string): Promise<StepReport> =>
     programs.run({ environment, kind, name }, { services, data, flush: () => output.flush() });
-  if (program.kind === 'phase') return inOwnProcess('phase', program.name);
 
-  const context = new StepContext(host.home, environment, services);
-  const before = process.cpuUsage();
-  let moved: NeedsOwnProcess | undefined;
-  const run = async (): Promise<number> => {
-    if (program.kind === 'utility') return (await program.load()).run(context, false);
-    const { runHostProgram } = await import('../../programs/phases/host-program.js');
-    return runHostProgram(context, program.phase, host.hasData(data));
-  };
-  const outcome = await runStep(context, run, (error) => {
-    if (error instanceof NeedsOwnProcess) moved = error;
-    return describe(error);
-  });
-  if (moved && program.kind === 'utility') {
+  const inThisProcess = async (): Promise<StepReport> => {
+    // A built-in program never returns to the event loop, so it is stopped at its next read or write.
+    const { root, storage, clock } = host.home;
+    const own = new StepContext(new Home(root, interruptible(storage, checkStop), clock), environment, services);
+    context = own;
+    const [cpuMs, io] = [cpuMsSoFar(program.kind === 'host'), transferCount()];
+    let moved: NeedsOwnProcess | undefined;
+    const run = async (): Promise<number> => {
+      try {
+        if (program.kind === 'utility') return await (await program.load()).run(own, false);
+        const { runHostProgram } = await import('../../programs/phases/host-program.js');
+        return await runHostProgram(own, (program as { phase: HostPhase }).phase, host.hasData(data));
+      } finally {
+        isRunning = false;
+      }
+    };
+    const outcome = await runStep(own, run, (error) => {
+      if (error instanceof NeedsOwnProcess) moved = error;
+      return describe(error);
+    });
+    if (!moved || program.kind !== 'utility')
+      return { outcome, cpuMs: cpuMsSoFar(program.kind === 'host') - cpuMs, io: transferCount() - io };
     data.unread(moved.cards);
+    isRunning = true;
     return inOwnProcess('utility', program.name);
+  };
+
+  const watch = setInterval(() => {
+    noteStop();
+    ifPossible(() => output.flush());
+  }, WATCH_MS);
+  try {
+    return await (program.kind === 'phase' ? inOwnProcess('phase', program.name) : inThisProcess());
+  } finally {
+    clearInterval(watch);
   }
-  const { user, system } = process.cpuUsage(before);
-  return { outcome, cpuMs: (user + system) / 1000 };
 }

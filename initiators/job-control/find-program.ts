@@ -1,9 +1,11 @@
+import { isoDate } from '../../host/clock.js';
 import { OperatingError } from '../../host/errors.js';
 import { didYouMean } from '../../jcl/diagnostic.js';
 import type { Assignment, StepEnvironment } from '../../programs/environment.js';
 import type { HostPhase } from '../../programs/phases/host-program.js';
 import { UTILITIES } from '../../programs/utilities.js';
 import type { Utility } from '../../programs/utility.js';
+import { DEFAULTS } from '../../spool/queue-entry.js';
 import type { Interpreter, ProgramCall } from './interpreter.js';
 import { SYSTEM_PROGRAMS } from './system-programs.js';
 
@@ -56,9 +58,6 @@ export function findProgram(control: Interpreter, asked: string, hasPhase: (name
   return { kind: 'missing', error };
 }
 
-const localDate = (date: Date): string =>
-  new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
-
 export function environmentFor(control: Interpreter, { name, parm, statement }: ProgramCall): StepEnvironment {
   const { home, job, symbols, labels, partition } = control;
   const defined = [...symbols.names()].flatMap((symbol) =>
@@ -74,8 +73,9 @@ export function environmentFor(control: Interpreter, { name, parm, statement }: 
       name: job.name,
       number: control.setting.entry.number,
       partition,
-      date: job.date ?? localDate(job.startedAt),
+      date: job.date ?? isoDate(job.startedAt),
     },
+    systemId: control.setting.entry.activeOn ?? DEFAULTS.systemId,
     upsi: [...job.upsi],
     sysparm: job.options.SYSPARM ?? '',
     symbols: Object.fromEntries(defined),

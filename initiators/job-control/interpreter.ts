@@ -1,20 +1,27 @@
 // Job control: reads a queue entry card by card, and keeps what its statements set up.
 // JobRunner makes it run the steps, and DeckChecker makes it only look.
+
 import { OperatingError } from '../../host/errors.js';
 import type { Home } from '../../host/home.js';
 import type { Settings } from '../../host/settings.js';
 import { deckCards, kindOf } from '../../jcl/cards.js';
 import type { OnCondition, Target } from '../../jcl/conditions.js';
 import { type Card, CardError, didYouMean, type Position, startOf } from '../../jcl/diagnostic.js';
-import { type Inclusion, type OutputAttributes, parseCtl, parseJobCard, parseOutputCard } from '../../jcl/jecl.js';
+import { type Inclusion, parseCtl } from '../../jcl/jecl.js';
+import { parseJobCard } from '../../jcl/job-card.js';
+import type { Operand } from '../../jcl/operands.js';
+import type { Forms, OutputAttributes } from '../../jcl/output-card.js';
+import { parseOutputCard } from '../../jcl/output-card.js';
 import { readStatement, type Statement, verbOf } from '../../jcl/statement.js';
 import { type SymbolTable, substitute } from '../../jcl/symbols.js';
+import type { CalendarRules } from '../../jcl/time-event.js';
 import { type Assignment, type ChainType, type Device, isOperating } from '../../programs/environment.js';
-import { Libraries, SYSTEM_SUBLIBRARY } from '../../programs/library/libraries.js';
+import { Libraries, SYSTEM_SUBLIBRARY, sublibraryMissing } from '../../programs/library/libraries.js';
 import { memberChunks, memberId } from '../../programs/library/sublibrary.js';
+import type { Utility } from '../../programs/utility.js';
 import { codePage } from '../../records/code-page.js';
-import type { ParsedCommand } from '../../spool/commands.js';
-import { PermanentState, type StateStore } from '../system/state.js';
+import type { ParsedCommand } from '../commands/table.js';
+import { calendarRulesOf, PermanentState, type StateStore } from '../system/state.js';
 import { CONSOLE, devicesOf } from './devices.js';
 import { invalidStatement } from './invalid-statement.js';
 import { Job, UNNAMED } from './job.js';
@@ -34,11 +41,17 @@ export interface StatementEntry {
   run(control: Interpreter, statement: Statement): void | Promise<void>;
 }
 
+/** A program that works on job control's own state. */
+export interface SystemProgram {
+  summary: string;
+  of(control: Interpreter): Utility;
+}
+
 export interface Setting {
   home: Home;
   partition: string;
   state: StateStore;
-  entry: { name: string; number: number };
+  entry: { name: string; number: number; activeOn?: number };
 }
 
 export interface ProgramCall {
@@ -104,6 +117,7 @@ export abstract class Interpreter {
   abstract cancel(reason: string): void;
   abstract command(command: ParsedCommand): void;
   abstract beginOutput(address: string, attributes?: OutputAttributes): void;
+  abstract warn(message: string, at: Position): void;
   /** A statement that was checked, and can do nothing yet. */
   abstract hasNoEffect(statement: Statement, why: string): void;
   protected abstract echo(cards: Card[], substituted?: Statement): void;
@@ -116,8 +130,22 @@ export abstract class Interpreter {
   protected reachedEndOf(_level: Level): void {}
   protected reachedLabel(_card: Card): void {}
 
+  protected obeyStop(): boolean {
+    return false;
+  }
+
+  get calendarRules(): CalendarRules {
+    return calendarRulesOf(this.state.system, this.settings);
+  }
+
+  private nextCard(): Card | undefined {
+    // A job that has read its last card is past stopping.
+    if (this.isInJob) this.obeyStop();
+    return this.stream.next();
+  }
+
   async run(): Promise<void> {
-    for (let card = this.stream.next(); card; card = this.stream.next()) {
+    for (let card = this.nextCard(); card; card = this.nextCard()) {
       const kind = kindOf(card);
       if (kind === 'statement' || kind === 'command' || (kind === 'jecl' && !this.stream.level.procedure)) {
         const step = this.takeStatement(card);
@@ -222,8 +250,7 @@ export abstract class Interpreter {
   }
 
   /** Passes over the in-stream data that comes next, if any does. */
-  skipData(endMark?: string): void {
-    const data = this.stream.data();
+  skipData(endMark?: string, data = this.stream.data()): void {
     for (let card = endMark && data.any(); card && !card.text.startsWith(endMark as string); ) card = data.any();
     if (!this.hasData(data)) return;
     for (let card = data.next(); card && kindOf(card) !== 'end-of-data'; ) card = data.next();
@@ -348,15 +375,29 @@ export abstract class Interpreter {
 
   private actOnJecl(statement: Statement): void {
     const { verb } = statement;
-    if (verb === 'JOB') parseJobCard(statement);
+    if (verb === 'JOB') parseJobCard(statement, this.calendarRules);
     else if (verb === 'FLS') this.flushEntry(statement);
     else if (verb === 'CTL') {
       parseCtl(statement);
       throw new CardError('* $$ CTL belongs between jobs', statement.at);
     } else {
       const attributes = parseOutputCard(statement);
+      const { fcb, member } = attributes;
+      if (fcb) attributes.forms = this.formsOf(fcb);
+      if (member && !this.hasSublibrary(member.sublibrary)) this.lacks(sublibraryMissing(member.sublibrary), member.at);
       this.beginOutput(this.outputAddress(attributes, verb === 'LST' ? 'printer' : 'punch'), attributes);
     }
+  }
+
+  protected formsNamed(name: string | undefined): Forms | undefined {
+    return Object.entries(this.settings.fcbs ?? {}).find(([each]) => each.toUpperCase() === name)?.[1];
+  }
+
+  /** A job is not failed for its stationery. */
+  formsOf({ text, at }: Operand): Forms | undefined {
+    const forms = this.formsNamed(text);
+    if (!forms) this.warn(`FCB ${text} is not among "fcbs" in vse.json, so the standard forms are used`, at);
+    return forms;
   }
 
   private outputAddress({ device: operand }: OutputAttributes, kind: 'printer' | 'punch'): string {

@@ -1,24 +1,28 @@
 // Job control as a partition runs it: steps are executed, conditions decide, and a failure ends the job.
+
 import { formatDate, formatDuration, formatTime } from '../../host/clock.js';
 import type { OperatingError } from '../../host/errors.js';
+import type { Settings } from '../../host/settings.js';
 import { jobNameOn, kindOf, labelName, MemberWatch } from '../../jcl/cards.js';
 import { END_OF_JOB, holds, type OnCondition, type Target } from '../../jcl/conditions.js';
 import { type Card, CardError, listingLines, maskPasswords, type Position, placeOf } from '../../jcl/diagnostic.js';
-import type { OutputAttributes } from '../../jcl/jecl.js';
+import type { Forms, OutputAttributes } from '../../jcl/output-card.js';
 import { readStatement, type Statement } from '../../jcl/statement.js';
 import type { StepOutcome } from '../../programs/environment.js';
-import type { ParsedCommand } from '../../spool/commands.js';
-import type { JobOutput } from '../../spool/job-output.js';
+import type { JobOutput } from '../../spool/output/job-output.js';
 import { Spool } from '../../spool/spool.js';
+import type { ParsedCommand } from '../commands/table.js';
 import type { ProgramProcesses } from '../program-process.js';
+import type { History } from '../run/history.js';
+import type { Supervisor } from '../run/supervisor.js';
 import { devicesOf } from './devices.js';
-import { executeProgram } from './execute-program.js';
-import { findProgram } from './find-program.js';
 import { Interpreter, type ProgramCall, type Setting } from './interpreter.js';
+import { runOneStep } from './run-one-step.js';
 import { fourDigits, isTrue } from './statements/flow.js';
 import { STATEMENTS } from './statements/table.js';
 
 const SEVERE_RC = 16;
+const MOST_MESSAGES = 10_000;
 
 export interface OperatorConsole {
   tell(line: string): void;
@@ -27,9 +31,14 @@ export interface OperatorConsole {
 }
 
 export interface RunSetting extends Setting {
-  output: Pick<JobOutput, 'print' | 'punch' | 'begin' | 'closeDevice' | 'flush' | 'endJob'>;
+  output: Pick<JobOutput, 'print' | 'punch' | 'closeDevice' | 'flush' | 'endJob' | 'records'> & {
+    begin(address: string, attributes: OutputAttributes): void;
+  };
   console: OperatorConsole;
   programs: ProgramProcesses;
+  /** A start-up procedure has neither. */
+  supervisor?: Supervisor;
+  history?: History;
 }
 
 type Event = 'rc' | '$ABEND' | '$CANCEL';
@@ -41,8 +50,9 @@ export class JobRunner extends Interpreter {
   constructor(
     override readonly setting: RunSetting,
     cards: Iterable<Card>,
+    settings?: Settings,
   ) {
-    super(setting, cards, STATEMENTS);
+    super(setting, cards, STATEMENTS, settings);
   }
 
   log(line: string, control = ' '): void {
@@ -50,6 +60,7 @@ export class JobRunner extends Interpreter {
   }
 
   tell(line: string): void {
+    if (this.job.messages.length < MOST_MESSAGES) this.job.messages.push(line);
     this.setting.console.tell(line);
   }
 
@@ -63,6 +74,28 @@ export class JobRunner extends Interpreter {
     const reply = this.setting.console.ask(question);
     if (reply !== undefined) this.log(`${question}: ${maskPasswords(reply)}`);
     return reply;
+  }
+
+  /** Job control's own questions, whose replies a restart remembers. */
+  private askOnce(question: string): string | undefined {
+    const ask = (): string | undefined => this.ask(question);
+    return (this.setting.history ? this.setting.history.reply(ask) : ask())?.trim();
+  }
+
+  /** Acts on the operator's cancel, or on a limit. Returns whether there was one. */
+  protected override obeyStop(looksNow = false): boolean {
+    const { supervisor } = this.setting;
+    const stop = supervisor?.pendingStop(looksNow);
+    if (!stop) return false;
+    supervisor?.clearStop();
+    if (stop.endsEntry && !this.isInJob) this.beginJob(this.setting.entry.name);
+    if (stop.endsEntry) this.flush(stop.reason);
+    else if (this.isInJob) this.cancel(stop.reason);
+    return true;
+  }
+
+  formsOn(address: string): Forms | undefined {
+    return this.formsNamed(this.state.system.fcbs[address]);
   }
 
   protected echo(cards: Card[], statement?: Statement): void {
@@ -82,6 +115,8 @@ export class JobRunner extends Interpreter {
   }
 
   protected jobBegan(card?: Card): void {
+    this.job.date = this.setting.history?.pastDate;
+    this.setting.supervisor?.show({ job: this.job.name });
     if (card) this.announce(`${card.text.slice(0, 71).padEnd(71)} ${this.clock(this.job.startedAt)}`, '1');
   }
 
@@ -99,6 +134,10 @@ export class JobRunner extends Interpreter {
     throw new CardError(error.message, at, error);
   }
 
+  warn(message: string): void {
+    this.tell(`VB113I ${message}`);
+  }
+
   hasNoEffect({ verb }: Statement, why: string): void {
     this.log(`VB104I ${verb} HAS NO EFFECT: ${why}`);
   }
@@ -108,10 +147,15 @@ export class JobRunner extends Interpreter {
     else this.setting.output.closeDevice(address);
   }
 
-  command(command: ParsedCommand): void {
+  command({ statement, run }: ParsedCommand): void {
+    if (this.setting.history?.hasCommanded(`${placeOf(statement.at.card)} ${statement.operands.text}`)) {
+      this.log('VB112I RESTART: THE COMMAND IS NOT GIVEN AGAIN');
+      return;
+    }
     const spool = new Spool(this.home);
     try {
-      for (const line of command.run(spool)) this.announce(line);
+      for (const line of run({ spool, state: this.setting.state }).lines) this.announce(line);
+      this.state.refresh();
     } finally {
       spool.close();
     }
@@ -127,7 +171,8 @@ export class JobRunner extends Interpreter {
       this.skipToEndOfJob();
       return;
     }
-    const reply = this.ask('Enter the statement again, nothing to skip it, or CANCEL')?.trim();
+    const reply = this.askOnce('Enter the statement again, nothing to skip it, or CANCEL');
+    if (this.obeyStop()) return;
     if (reply === undefined) this.cancel('A JOB CONTROL ERROR. NO OPERATOR ATTENDS, SO THE REPLY IS CANCEL');
     else if (reply) this.stream.unread([{ text: reply, file: 'the console', line: 1 }]);
   }
@@ -151,6 +196,7 @@ export class JobRunner extends Interpreter {
 
   private terminate(status: 'cancelled' | 'abended', reason: string): void {
     this.job.status = status;
+    this.setting.history?.noteError();
     this.labels.discardPending();
     this.announce(`1S78I JOB TERMINATED DUE TO ${reason}`);
   }
@@ -161,7 +207,8 @@ export class JobRunner extends Interpreter {
   }
 
   pause(text: string): void {
-    const reply = this.ask(`PAUSE ${text}`.trimEnd())?.trim();
+    const reply = this.askOnce(`PAUSE ${text}`.trimEnd());
+    if (this.obeyStop()) return;
     if (reply === undefined) this.announce('VB105I NO OPERATOR ATTENDS, SO THE PAUSE IS OVER');
     // The operator may go on entering statements, until an empty reply.
     const typed = reply?.toUpperCase() === 'CANCEL' ? [reply] : reply ? [reply, '// PAUSE'] : [];
@@ -173,22 +220,8 @@ export class JobRunner extends Interpreter {
     this.state.refresh();
     this.settings = this.home.settings();
     this.devices = devicesOf(this.settings);
-    const program = findProgram(
-      this,
-      call.name,
-      (name) => this.libraries.search(this.chain('PHASE'), name, 'PHASE') !== undefined,
-    );
-    if (program.kind === 'missing') return this.lacks(program.error(), call.at);
-    const startedAt = performance.now();
-    this.setting.output.flush();
-    const { outcome, cpuMs } = await executeProgram(this, call, program);
-    const rc = outcome.kind === 'ended' ? outcome.rc : null;
-    this.job.steps.push({
-      program: call.name,
-      rc,
-      cpuMs: Math.round(cpuMs),
-      elapsedMs: Math.round(performance.now() - startedAt),
-    });
+    if (this.obeyStop(true)) return;
+    const outcome = await runOneStep(this, call);
     this.state.refresh();
     if (!this.flushReason) this.endStep(call, outcome);
     this.setting.output.flush();
@@ -207,6 +240,7 @@ export class JobRunner extends Interpreter {
       this.announce(`${isAbend ? 'VB106I' : 'VB107I'} PROGRAM ${name} ${isAbend ? 'ABENDED' : 'CANCELLED'}: ${first}`);
       for (const line of [...rest, ...((isAbend && outcome.detail) || []), `in the step at ${placeOf(at.card)}`])
         this.log(`  ${line}`);
+      if (this.obeyStop()) return;
       this.terminate(outcome.kind, isAbend ? 'PROGRAM ABEND' : 'CANCEL');
       this.react(isAbend ? '$ABEND' : '$CANCEL');
     }

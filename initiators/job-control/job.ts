@@ -17,6 +17,8 @@ export class Job {
   /** The temporary assignments and chains. */
   readonly units: Record<string, string> = {};
   chains: Chains = {};
+  /** What it has written on the console. */
+  readonly messages: string[] = [];
   /** A PAUSE command's text, until the next step ends. */
   pendingPause?: string;
 

@@ -3,20 +3,24 @@ import { findOnPath } from '../../host/child-process.js';
 import { OperatingError } from '../../host/errors.js';
 import type { Home } from '../../host/home.js';
 import { openLog } from '../../host/log.js';
+import { tellOperator } from '../../spool/console-log.js';
 import type { Dispatcher } from '../../spool/dispatch/dispatcher.js';
 import { EmbeddedDispatcher } from '../../spool/dispatch/embedded-dispatcher.js';
 import { type PrivateRedis, startPrivateRedis } from '../../spool/dispatch/private-redis.js';
+import { DEFAULTS } from '../../spool/queue-entry.js';
 import { Spool } from '../../spool/spool.js';
-import { type Partition, partitionsOf } from '../system/partitions.js';
+import { partitionsOf } from '../system/partitions.js';
 import { storedState } from '../system/state.js';
-import { ControlSocket } from './control-socket.js';
-import { Initiator } from './initiator.js';
+import type { InitiatorOptions } from './initiator.js';
+import { Initiator, isNamedIn } from './initiator.js';
+import { Presence } from './presence.js';
+import { watchFolder } from './watch-folder.js';
 
-export interface ServeOptions {
+const STOP_LOOK_MS = 1000;
+
+export interface ServeOptions extends InitiatorOptions {
   redis?: string;
   embedded?: boolean;
-  /** Static partitions and dynamic classes. By default all. */
-  partitions?: string[];
 }
 
 interface Dispatch {
@@ -44,44 +48,71 @@ async function chooseDispatch(home: Home, options: ServeOptions, socketFolder: s
   };
 }
 
-function chosenPartitions(home: Home, names?: string[]): Partition[] {
-  const all = partitionsOf(storedState(home).read());
-  const isNamed = ({ name, classes }: Partition, wanted: string): boolean =>
-    name === wanted || (name[0] === wanted && classes === wanted);
-  const unknown = names?.find((wanted) => !all.some((partition) => isNamed(partition, wanted)));
+function refuseUnknownPartitions(home: Home, names: string[] = []): void {
+  const all = partitionsOf({ ...storedState(home).read(), stopped: [] });
+  const unknown = names.find((wanted) => !all.some((partition) => isNamedIn(partition, wanted)));
   if (unknown)
     throw new OperatingError(
       `there is no partition or dynamic class ${unknown} that takes jobs: see the procedure $1JCL`,
     );
-  return all.filter((partition) => names?.some((wanted) => isNamed(partition, wanted)) ?? true);
+}
+
+/** Resolves at the first signal or request to stop, and goes on listening for PEND IMM until it is closed. */
+function stopRequests(
+  home: Home,
+  presence: Presence,
+  onImmediate: () => void,
+): { asked: Promise<void>; close(): void } {
+  let stop = (): void => {};
+  const asked = new Promise<void>((resolve) => {
+    stop = resolve;
+  });
+  const look = (): void => {
+    const { stopRequest } = presence;
+    if (stopRequest) stop();
+    if (stopRequest === 'now') onImmediate();
+  };
+  // Only the first signal is caught: a second ends the process, and its jobs become X.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, stop);
+  const [watcher, timer] = [
+    watchFolder(home.path('locks'), (name) => name.startsWith('stop') && look()),
+    setInterval(look, STOP_LOOK_MS),
+  ];
+  const close = (): void => {
+    watcher.close();
+    clearInterval(timer);
+  };
+  return { asked, close };
 }
 
 /** Runs the initiators until `vse stop` or a signal, and the jobs that are running then have ended. */
 export async function serve(home: Home, options: ServeOptions, onReady: (description: string) => void): Promise<void> {
-  const partitions = (): Partition[] => chosenPartitions(home, options.partitions);
-  const names = partitions().map(({ name }) => name);
-  const control = new ControlSocket(home);
+  refuseUnknownPartitions(home, options.partitions);
+  const presence = new Presence(home, options.sysid ?? DEFAULTS.systemId);
   try {
     const log = openLog(home, 'initiator');
-    const { dispatcher, description, server } = await chooseDispatch(home, options, control.folder);
-    const initiator = new Initiator(new Spool(home), dispatcher, partitions, log);
-    let stop = (): void => {};
-    const stopped = new Promise<void>((resolve) => {
-      stop = resolve;
-    });
-    // Only the first signal is caught: a second ends the process, and its jobs become X.
-    for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, stop);
-    await control.listen(stop);
+    const announce = (lines: string[]): void => {
+      for (const line of lines) log.info(line);
+      tellOperator(home, lines);
+    };
+    const { dispatcher, description, server } = await chooseDispatch(home, options, presence.folder);
+    const warnings = server ? [] : await dispatcher.warnings();
+    const initiator = new Initiator(new Spool(home), dispatcher, options, log);
+    const requests = stopRequests(home, presence, () => initiator.abort());
     await initiator.start();
-    const ready = `The system is up (process ${process.pid}), with ${description}. Partitions: ${names.join(' ')}`;
-    log.info(ready);
-    onReady(ready);
-    await stopped;
+    const ready = [
+      `The system is up (process ${process.pid}${options.sysid ? `, SYSID ${options.sysid}` : ''}), with ${description}. Partitions: ${initiator.partitions.map(({ name }) => name).join(' ')}`,
+      ...warnings.map((warning) => `Warning: ${warning}.`),
+    ];
+    announce(ready);
+    onReady(ready.join('\n'));
+    await requests.asked;
     await initiator.stop();
+    requests.close();
     await dispatcher.close();
     await server?.stop();
-    log.info('The system has stopped');
+    announce(['The system has stopped']);
   } finally {
-    control.close();
+    presence.close();
   }
 }

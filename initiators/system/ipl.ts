@@ -1,8 +1,9 @@
 import { OperatingError } from '../../host/errors.js';
 import type { Home } from '../../host/home.js';
 import { JobRunner } from '../job-control/job-runner.js';
+import { STATIC_PARTITIONS } from '../priorities/priorities.js';
 import { ProgramProcesses } from '../program-process.js';
-import { blankState, DYNAMIC_PROFILE, STATIC_PARTITIONS, stateInMemory, storedState } from './state.js';
+import { blankState, DYNAMIC_PROFILE, stateInMemory, storedState } from './state.js';
 
 /**
  * Builds the permanent state anew, by running each partition's start-up procedure. If one fails, the old state stays.
@@ -21,6 +22,7 @@ export async function ipl(home: Home): Promise<string[]> {
         endJob({ status, maxRc }: { status: string; maxRc: number }) {
           hasFailed ||= status !== 'ended' || maxRc > 4;
         },
+        records: 0,
         punch() {},
         begin() {},
         closeDevice() {},

@@ -1,5 +1,4 @@
-import type { Home } from '../../host/home.js';
-import type { LockFile } from '../../host/lock-file.js';
+import { DYNAMIC_CLASS, STATIC_PARTITIONS } from '../priorities/priorities.js';
 import type { SystemState } from './state.js';
 
 const DIGITS = '123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ';
@@ -12,41 +11,28 @@ export interface Partition {
   classes: string;
 }
 
-const dynamicPartitions = (jobClass: string, count: number): Partition[] =>
+export const dynamicPartitions = (jobClass: string, count = MOST_DYNAMIC_PARTITIONS): Partition[] =>
   [...DIGITS.slice(0, count)].map((digit) => ({ name: jobClass + digit, classes: jobClass }));
 
-export function partitionsOf({ started, dynamicClasses }: SystemState): Partition[] {
+export const EVERY_PARTITION = [
+  ...STATIC_PARTITIONS,
+  ...[...DIGITS]
+    .filter((each) => DYNAMIC_CLASS.test(each))
+    .flatMap((each) => dynamicPartitions(each).map(({ name }) => name)),
+];
+
+/** Those that take work. */
+export function partitionsOf({ started, dynamicClasses, stopped }: SystemState): Partition[] {
+  const running = <Value>(table: Record<string, Value>): [string, Value][] =>
+    Object.entries(table).filter(([name]) => !stopped.includes(name));
   return [
-    ...Object.entries(started).map(([name, classes]) => ({ name, classes })),
-    ...Object.entries(dynamicClasses).flatMap(([jobClass, count]) => dynamicPartitions(jobClass, count)),
+    ...running(started).map(([name, classes]) => ({ name, classes })),
+    ...running(dynamicClasses).flatMap(([jobClass, count]) => dynamicPartitions(jobClass, count)),
   ];
 }
 
 /** For a job that is run at once: the partitions that serve its class, then dynamic ones, beyond their limits. */
 export function partitionsFor(state: SystemState, jobClass: string): string[] {
-  const spare = [...new Set([...Object.keys(state.dynamicClasses), 'C'])].flatMap((each) =>
-    dynamicPartitions(each, MOST_DYNAMIC_PARTITIONS),
-  );
+  const spare = [...new Set([...Object.keys(state.dynamicClasses), 'C'])].flatMap((each) => dynamicPartitions(each));
   return [...partitionsOf(state).filter(({ classes }) => classes.includes(jobClass)), ...spare].map(({ name }) => name);
-}
-
-/** A partition runs one job at a time, whichever process asks. */
-export class PartitionLocks {
-  private readonly file: LockFile;
-
-  constructor(home: Home) {
-    this.file = home.lockFile('partitions');
-  }
-
-  tryTake(name: string): boolean {
-    return this.file.tryLock(Number.parseInt(name, 36), 'exclusive');
-  }
-
-  release(name: string): void {
-    this.file.unlock(Number.parseInt(name, 36));
-  }
-
-  close(): void {
-    this.file.close();
-  }
 }

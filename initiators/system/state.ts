@@ -1,10 +1,15 @@
 // What start-up procedures, jobs and operators have made permanent.
+
 import type { Home } from '../../host/home.js';
+import type { Settings } from '../../host/settings.js';
+import type { CalendarRules } from '../../jcl/time-event.js';
 import type { ChainType, Label } from '../../programs/environment.js';
+import type { WriterTask } from '../../spool/output/printing.js';
+import type { Priorities } from '../priorities/priorities.js';
+import { equalPriorities, STATIC_PARTITIONS } from '../priorities/priorities.js';
 
 const STATE_FORMAT = 1;
 
-export const STATIC_PARTITIONS = ['BG', 'F1', 'F2', 'F3', 'F4', 'F5', 'F6', 'F7', 'F8', 'F9', 'FA', 'FB'];
 /** Stands for every dynamic partition: each begins as a copy of it. */
 export const DYNAMIC_PROFILE = 'dynamic';
 
@@ -28,6 +33,12 @@ export interface SystemState {
   started: Record<string, string>;
   /** How many partitions each dynamic class may have. */
   dynamicClasses: Record<string, number>;
+  /** The static partitions and dynamic classes that take no work for now. */
+  stopped: string[];
+  writers: WriterTask[];
+  /** The FCB that LFCB has loaded, by printer. */
+  fcbs: Record<string, string>;
+  priorities: Priorities;
 }
 
 export interface StateStore {
@@ -47,11 +58,22 @@ export function blankState(): SystemState {
     symbols: {},
     started: {},
     dynamicClasses: {},
+    stopped: [],
+    writers: [],
+    fcbs: {},
+    priorities: equalPriorities(),
   };
 }
 
 export const masterNameOf = ({ labels }: SystemState): string | undefined =>
   labels.find(({ name }) => name === 'IJSYSCT')?.fileId;
+
+export const calendarRulesOf = ({ options }: SystemState, { calendars = {} }: Settings): CalendarRules => ({
+  isDayFirst: options.DATE === 'DMY',
+  calendars: Object.keys(calendars).map((name) => name.toUpperCase()),
+});
+
+export const calendarRules = (home: Home): CalendarRules => calendarRulesOf(storedState(home).read(), home.settings());
 
 export const statePath = (home: Home): string => home.path('state.json');
 

@@ -1,25 +1,18 @@
 // start and stop.
+
 import { spawn } from 'node:child_process';
 import { exitOf } from '../../host/child-process.js';
 import { messageOf, OperatingError } from '../../host/errors.js';
 import { installedPath } from '../../host/installation.js';
-import { stopSystem } from '../../initiators/server/control-socket.js';
+import { stopSystems } from '../../initiators/server/presence.js';
+import type { ServeOptions } from '../../initiators/server/serve.js';
 import { type HomeOption, openHome } from '../open-home.js';
 import { flush, say, WrongCall } from '../terminal.js';
 
-interface StartOptions extends HomeOption {
+interface StartOptions extends HomeOption, Omit<ServeOptions, 'partitions'> {
   detach?: boolean;
-  redis?: string;
-  embedded?: boolean;
   partitions?: string;
 }
-
-const NOT_YET = {
-  sysid: 'one host runs a system',
-  cpus: 'the kernel shares the processors',
-  port: 'there is no HTTP service',
-  attended: 'use vse run --attended',
-};
 
 /** What a detached initiator tells the command that started it. */
 interface StartReport {
@@ -27,16 +20,10 @@ interface StartReport {
   failure?: string;
 }
 
-async function startDetached(root: string, { redis, embedded, partitions }: StartOptions): Promise<void> {
-  const args = [
-    'start',
-    '--home',
-    root,
-    ...(embedded ? ['--embedded'] : []),
-    ...(partitions ? ['--partitions', partitions] : []),
-  ];
-  // The URL may hold a password, which a command line would show to everyone for as long as the system runs.
-  const env = { ...process.env, VSE_DETACHED: JSON.stringify({ redis }) };
+async function startDetached(root: string, { detach, home, ...options }: StartOptions): Promise<void> {
+  const args = ['start', '--home', root];
+  // A Redis URL may hold a password, which a command line would show to everyone for as long as the system runs.
+  const env = { ...process.env, VSE_DETACHED: JSON.stringify(options) };
   const child = spawn(process.execPath, [installedPath('dist', 'vse.js'), ...args], {
     detached: true,
     env,
@@ -54,8 +41,7 @@ async function startDetached(root: string, { redis, embedded, partitions }: Star
 }
 
 export async function start(options: StartOptions): Promise<boolean> {
-  for (const [flag, why] of Object.entries(NOT_YET))
-    if (flag in options) throw new WrongCall(`--${flag} is not supported: ${why}`);
+  if ('port' in options) throw new WrongCall('--port is not supported: there is no HTTP service');
   if (options.redis && !/^(rediss?:\/\/|(redis\+)?unix:|\/)/.test(options.redis))
     throw new WrongCall('--redis takes redis://HOST:PORT, or the path of a Unix socket');
   const home = await openHome(options);
@@ -68,8 +54,8 @@ export async function start(options: StartOptions): Promise<boolean> {
   const report = (message: StartReport): unknown => handed && process.connected && process.send?.(message, () => {});
   const { serve } = await import('../../initiators/server/serve.js');
   try {
-    const partitions = options.partitions?.toUpperCase().split(',');
-    await serve(home, { ...options, ...JSON.parse(handed ?? '{}'), partitions }, (ready) => {
+    const given: StartOptions = handed ? JSON.parse(handed) : options;
+    await serve(home, { ...given, partitions: given.partitions?.toUpperCase().split(',') }, (ready) => {
       report({ ready });
       say(ready);
       flush();
@@ -81,7 +67,11 @@ export async function start(options: StartOptions): Promise<boolean> {
   return true;
 }
 
-export async function stop(options: HomeOption): Promise<boolean> {
-  say((await stopSystem(await openHome(options))) ? 'The system has stopped.' : 'The system is not running.');
+export async function stop(options: HomeOption & { sysid?: number }): Promise<boolean> {
+  say(
+    (await stopSystems(await openHome(options), options.sysid))
+      ? 'The system has stopped.'
+      : 'The system is not running.',
+  );
   return true;
 }

@@ -1,14 +1,13 @@
-// submit, queue, output and command.
+// submit, queue and output.
+
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf, OperatingError } from '../../host/errors.js';
-import { isUp } from '../../initiators/server/control-socket.js';
-import { CardQueue } from '../../jcl/cards.js';
+import { systemsUp } from '../../initiators/server/presence.js';
 import { diagnosticOf, renderDiagnostic } from '../../jcl/diagnostic.js';
-import { readStatement } from '../../jcl/statement.js';
-import { parsePowerCommand } from '../../spool/commands.js';
-import { displayQueue } from '../../spool/display.js';
-import { renderLine } from '../../spool/output-writer.js';
-import { isRunnable, QUEUES, type Queue, type QueueEntry } from '../../spool/queue-entry.js';
+import { displayQueue } from '../../spool/commands/display.js';
+import { renderLine } from '../../spool/output/carriage.js';
+import { diskUse } from '../../spool/output/expiry.js';
+import { isFree, QUEUES, type Queue, type QueueEntry } from '../../spool/queue-entry.js';
 import { Spool } from '../../spool/spool.js';
 import { enqueue } from '../../spool/submit.js';
 import { decksAt } from '../decks.js';
@@ -21,9 +20,11 @@ const FOLLOW_MS = 100;
 type Options = HomeOption & { json?: boolean };
 
 async function waitForAll(spool: Spool, entries: QueueEntry[], options: Options & { maxRc: number }): Promise<boolean> {
-  if (!isUp(spool.home)) warn('The system is not running, so this waits for vse start.');
-  for (const { name } of entries.filter((entry) => !isRunnable(entry)))
+  if (systemsUp(spool.home).length === 0) warn('The system is not running, so this waits for vse start.');
+  for (const { name } of entries.filter((entry) => !isFree(entry)))
     warn(`${name} is held, so this waits for: vse command "PRELEASE RDR,${name}"`);
+  for (const { name } of entries.filter(({ waitsFor }) => waitsFor === 'time'))
+    warn(`${name} waits for its due time: vse plan shows it.`);
   const jobs: JobReport[] = [];
   for (const entry of entries) {
     const reports = await waitFor(spool, entry);
@@ -56,7 +57,9 @@ export async function submit(paths: string[], options: Options & { wait?: boolea
           'The job is queued, and will be cancelled with this message.',
         ].join('\n'),
       );
-  const entries = drafts.map((draft) => enqueue(spool, draft));
+  const entries = enqueue(spool, drafts);
+  const { percent, isNearlyFull } = diskUse(spool.home);
+  if (isNearlyFull) warn(`Warning: the disk is ${percent}% full.`);
   if (options.wait) return (await waitForAll(spool, entries, options)) && areAllRead;
   if (options.json) sayJson({ entries: entries.map(entryReport) });
   else
@@ -77,7 +80,7 @@ export async function queue(name: string | undefined, options: Options): Promise
     spool.list(each, onDamage),
   ]);
   if (options.json) sayJson({ entries: queues.flatMap(([, entries]) => entries.map(entryReport)) });
-  else for (const [each, entries] of queues) for (const line of displayQueue(each, entries)) say(line);
+  else for (const [each, entries] of queues) for (const line of displayQueue(spool, each, entries)) say(line);
   return isWhole;
 }
 
@@ -119,12 +122,4 @@ export async function output(job: string, options: HomeOption & { follow?: boole
     }
     if (isOver) return true;
   }
-}
-
-export async function command(words: string[], options: HomeOption): Promise<boolean> {
-  const spool = new Spool(await openHome(options));
-  const statement = readStatement({ text: words.join(' '), file: 'the command', line: 1 }, CardQueue.of([]));
-  const lines = parsePowerCommand(statement).run(spool);
-  for (const line of lines) say(line);
-  return !lines.some((line) => line.includes('NOTHING TO DO'));
 }

@@ -1,5 +1,5 @@
+import { ifPossible } from '../../host/errors.js';
 import { commitSpheres } from '../../vsam/sphere/commit.js';
-import { ifPossible } from '../../vsam/sphere/sphere.js';
 import type { StepFile } from './step-file.js';
 
 /** The files that a step has open. */

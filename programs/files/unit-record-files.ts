@@ -47,8 +47,7 @@ export class PrinterFile extends StepFile {
     this.checkRecord(record, 'put');
     const text = this.context.codePage.decode(record);
     if (!this.hasCarriageControl) this.context.printOn(this.device, ' ', text);
-    // A skip to a channel other than 1 spaces one line, since no forms control buffer says where it is.
-    else this.context.printOn(this.device, /^[01+-]/.test(text) ? text[0] : ' ', text.slice(1));
+    else this.context.printOn(this.device, /^[0-9A-C+-]/.test(text) ? text[0] : ' ', text.slice(1));
   }
 }
 

@@ -1,10 +1,12 @@
 // A phase that the phase map gives to a program of the host.
+
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { exitOf, findOnPath, spawnTethered } from '../../host/child-process.js';
 import { TextAppender } from '../../host/chunks.js';
-import { OperatingError } from '../../host/errors.js';
+import { ifPossible, OperatingError } from '../../host/errors.js';
+import { killFamily } from '../../host/process-use.js';
 import type { MappedPhase } from '../../host/settings.js';
 import { hostStorage } from '../../host/storage.js';
 import { type DiskLabel, isOperating } from '../environment.js';
@@ -91,7 +93,7 @@ export async function runHostProgram(context: StepContext, phase: HostPhase, has
   const { labels, temporaryLabelCount, job, program, parm } = context.environment;
   const [command, ...args] = commandFor(context, phase);
   // A partition runs one step at a time, so this also clears what a killed one left.
-  const folder = context.home.path('work', job.partition);
+  const folder = context.home.path('work', `${job.partition}-${context.environment.systemId}`);
   fs.rmSync(folder, { recursive: true, force: true });
   fs.mkdirSync(folder, { recursive: true });
   try {
@@ -99,14 +101,25 @@ export async function runHostProgram(context: StepContext, phase: HostPhase, has
     const files = own.map((label) => stageIn(context, label, folder, phase));
     const names = Object.fromEntries(files.map(({ label, path }) => [`DD_${label.name}`, path]));
     const env = { ...process.env, ...names, VSE_JOB: job.name, VSE_PHASE: program, VSE_PARM: parm };
+    const printer = context.deviceOf('SYSLST', ['printer', 'console']);
     const cards = stageCards(context, join(folder, '.cards'), hasData);
     const child = spawnTethered(command, args, { cwd: folder, env, stdio: [cards, 'pipe', 'pipe'] });
     fs.closeSync(cards);
-    const printer = context.deviceOf('SYSLST', ['printer', 'console']);
+    const stop = (): void => {
+      killFamily(child);
+      for (const stream of child.stdio) stream?.destroy();
+    };
+    context.services.signal?.addEventListener('abort', stop);
     for (const input of [child.stdout, child.stderr]) {
-      if (input) createInterface({ input }).on('line', (line) => context.printOn(printer, ' ', line));
+      // Printing fails once the job is cancelled, which the step's end then reports.
+      if (input)
+        createInterface({ input }).on(
+          'line',
+          (line) => ifPossible(() => context.printOn(printer, ' ', line)) || stop(),
+        );
     }
     const { status, cause } = await exitOf(child, 'close');
+    if (context.cancellation) throw context.cancellation;
     if (status === null) throw new OperatingError(`${command} did not end normally: ${cause}`);
     for (const file of files) stageOut(context, file, phase);
     return status;

@@ -16,6 +16,7 @@ export class BullmqDispatcher implements Dispatcher {
   private readonly queues = new Map<string, Queue<Ticket>>();
   private readonly workers = new Map<string, Worker<Ticket>>();
   private readonly token = randomUUID();
+  private subscriber?: Redis;
 
   private constructor(
     private readonly redis: Redis,
@@ -73,7 +74,11 @@ export class BullmqDispatcher implements Dispatcher {
   private queue(jobClass: string): Queue<Ticket> {
     let queue = this.queues.get(jobClass);
     if (!queue) {
-      queue = new Queue<Ticket>(`class-${jobClass}`, { connection: this.redis, prefix: this.prefix });
+      queue = new Queue<Ticket>(`class-${jobClass}`, {
+        connection: this.redis,
+        prefix: this.prefix,
+        streams: { events: { maxLen: 100 } },
+      });
       this.queues.set(
         jobClass,
         queue.on('error', () => {}),
@@ -104,7 +109,7 @@ export class BullmqDispatcher implements Dispatcher {
     await this.ask(() => this.queue(ticket.class).add('ticket', ticket, options));
   }
 
-  take(classes: string): Promise<Ticket | undefined> {
+  take(classes: Iterable<string>): Promise<Ticket | undefined> {
     return this.ask(async () => {
       for (const jobClass of classes) {
         // A worker has a connection of its own, so only a class with work gets one.
@@ -125,12 +130,36 @@ export class BullmqDispatcher implements Dispatcher {
         const tickets = (keys as string[]).filter((key) => !key.endsWith(':meta'));
         if (tickets.length > 0) await this.redis.del(tickets);
       }
-      await this.redis.set(this.marker, this.token);
+      await this.redis.set(this.marker, '1');
     });
   }
 
   hasLostTickets(): Promise<boolean> {
-    return this.ask(async () => (await this.redis.get(this.marker)) !== this.token);
+    return this.ask(async () => !(await this.redis.exists(this.marker)));
+  }
+
+  async announce(number: number): Promise<void> {
+    await this.ask(() => this.redis.publish(`${this.prefix}:changes`, `${this.token} ${number}`));
+  }
+
+  async listen(onChange: (number: number) => void): Promise<void> {
+    this.subscriber = this.redis.duplicate().on('error', () => {});
+    this.subscriber.on(
+      'message',
+      (_, message: string) => message.startsWith(this.token) || onChange(Number(message.split(' ')[1])),
+    );
+    await this.subscriber.subscribe(`${this.prefix}:changes`);
+  }
+
+  async warnings(): Promise<string[]> {
+    const info = await this.ask(() => this.redis.info());
+    const policy = /^maxmemory_policy:(\S+)/m.exec(info)?.[1] ?? 'noeviction';
+    return [
+      policy === 'noeviction' ? [] : `Redis has maxmemory-policy ${policy}, and may drop tickets. Set it to noeviction`,
+      /^aof_enabled:0/m.test(info)
+        ? 'Redis has appendonly no, so its restart loses tickets. They are then made again from the spool'
+        : [],
+    ].flat();
   }
 
   async close(): Promise<void> {
@@ -140,5 +169,6 @@ export class BullmqDispatcher implements Dispatcher {
     ];
     await this.ask(() => Promise.all(closing)).catch(() => {});
     this.redis.disconnect();
+    this.subscriber?.disconnect();
   }
 }

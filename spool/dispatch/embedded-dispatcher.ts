@@ -1,32 +1,37 @@
-import { type Dispatcher, type Ticket, ticketId } from './dispatcher.js';
-
+import type { Dispatcher, Ticket } from './dispatcher.js';
+import { ticketId } from './dispatcher.js';
+import { WaitingJobs } from './selection.js';
 /** Tickets in this process's memory, for a system with no Redis. */
 export class EmbeddedDispatcher implements Dispatcher {
-  /** By class and priority. A map keeps the order of arrival. */
-  private readonly waiting = new Map<string, Map<string, Ticket>>();
+  private waiting = new WaitingJobs<Ticket>();
+  private readonly ids = new Set<string>();
 
   async offer(ticket: Ticket): Promise<void> {
-    const rank = `${ticket.class}${ticket.priority}`;
-    this.waiting.set(rank, (this.waiting.get(rank) ?? new Map()).set(ticketId(ticket), ticket));
+    if (!this.ids.has(ticketId(ticket))) this.waiting.add(ticket);
+    this.ids.add(ticketId(ticket));
   }
 
-  async take(classes: string): Promise<Ticket | undefined> {
-    for (const jobClass of classes) {
-      for (let priority = 9; priority >= 0; priority--) {
-        const tickets = this.waiting.get(`${jobClass}${priority}`);
-        const [oldest] = tickets?.values() ?? [];
-        if (oldest && tickets?.delete(ticketId(oldest))) return oldest;
-      }
-    }
-    return undefined;
+  async take(classes: Iterable<string>): Promise<Ticket | undefined> {
+    const ticket = this.waiting.take(classes);
+    if (ticket) this.ids.delete(ticketId(ticket));
+    return ticket;
   }
 
   async clear(): Promise<void> {
-    this.waiting.clear();
+    this.waiting = new WaitingJobs();
+    this.ids.clear();
   }
 
   async hasLostTickets(): Promise<boolean> {
     return false;
+  }
+
+  async announce(): Promise<void> {}
+
+  async listen(): Promise<void> {}
+
+  async warnings(): Promise<string[]> {
+    return [];
   }
 
   async close(): Promise<void> {}

@@ -187,9 +187,9 @@ test('an entry can be claimed once, and not by the ticket of an earlier revision
   const spool = new Spool(system.home);
   afterTest(() => spool.close());
   system.vse(['command', 'PALTER RDR,ONCE,PRI=9']);
-  expect(Claim.ofTicket(spool, { number: 1, revision: 1 }, 'BG')).toBeUndefined();
-  const claim = Claim.ofTicket(spool, { number: 1, revision: 2 }, 'BG');
-  expect([2, 3].map((revision) => Claim.ofTicket(spool, { number: 1, revision }, 'F2'))).toEqual([
+  expect(Claim.ofTicket(spool, { number: 1, revision: 1 }, { partition: 'BG' })).toBeUndefined();
+  const claim = Claim.ofTicket(spool, { number: 1, revision: 2 }, { partition: 'BG' });
+  expect([2, 3].map((revision) => Claim.ofTicket(spool, { number: 1, revision }, { partition: 'F2' }))).toEqual([
     undefined,
     undefined,
   ]);

@@ -1,7 +1,6 @@
 // A real system in a temporary folder. After each test, the checker behind `vse fsck` must find it sound.
-import { spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, vi } from 'vitest';
 import { checkDisks } from '../../dasd/check.js';
@@ -47,7 +46,7 @@ export async function cleanUp() {
 }
 
 export function tempFolder() {
-  const folder = fs.mkdtempSync(join(tmpdir(), 'vse-test-'));
+  const folder = fs.mkdtempSync(join(process.env.VSE_TEST_FOLDER, 'test-'));
   afterTest(() => fs.rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
@@ -217,9 +216,10 @@ export class TestSystem {
   }
 }
 
-export async function newSystem(options = {}) {
+export async function newSystem(options = undefined) {
   const system = new TestSystem(tempFolder());
-  await createSystem(system.home, { cylinders: 200, ...options });
+  if (options) await createSystem(system.home, { cylinders: 200, ...options });
+  else execFileSync('cp', ['-a', process.env.VSE_TEST_SYSTEM, system.home.root]);
   afterTest(() => system.mayBeDamaged || expect(problemsOf(system.home)).toEqual([]));
   return system;
 }

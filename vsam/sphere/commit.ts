@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { ifPossible } from '../../host/errors.js';
 import { decide, forgetDecision } from './commit-record.js';
-import { ifPossible, type Sphere } from './sphere.js';
+import type { Sphere } from './sphere.js';
 
 function commitTogether(spheres: Sphere[]): void {
   const { home } = spheres[0].disks;

@@ -1,6 +1,6 @@
 import type { Disks } from '../../dasd/disks.js';
 import { type Extent, totalTracks } from '../../dasd/extent.js';
-import { messageOf, OperatingError } from '../../host/errors.js';
+import { ifPossible, messageOf, OperatingError } from '../../host/errors.js';
 import type { LockMode } from '../../host/lock-file.js';
 import { finishWrites } from '../../host/storage.js';
 import { allocate } from '../catalog/allocate.js';
@@ -23,16 +23,6 @@ export interface SphereOptions {
   who?: string;
   /** For the cluster that is named. The others get the default. */
   buffers?: BufferRequest & { cluster: string };
-}
-
-/** For what follows a commit: the next OPEN does it again, so its failure must not fail the commit. */
-export function ifPossible(work: () => void): boolean {
-  try {
-    work();
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 /** One open of a base cluster with its alternate indexes, which share a log and always commit together. */
@@ -250,6 +240,7 @@ export class Sphere implements Surroundings {
   }
 
   private writeCommit(commitId?: string): void {
+    this.disks.willCommit?.(this.base.name);
     const changedAtMs = this.disks.home.clock.now().getTime();
     for (const component of this.components) {
       component.flush();

@@ -1,7 +1,7 @@
 import { volumeMissing } from '../../../dasd/disks.js';
 import { notSupported } from '../../../host/errors.js';
 import { didYouMean } from '../../../jcl/diagnostic.js';
-import { type Operand, Operands } from '../../../jcl/operands.js';
+import { addressOf, type Operand, Operands } from '../../../jcl/operands.js';
 import type { Device, DeviceClass } from '../../../programs/environment.js';
 import { CLASS_OF_GENERIC, guessClass } from '../devices.js';
 import type { Interpreter, StatementEntry } from '../interpreter.js';
@@ -36,12 +36,6 @@ export function unitOf(operand: Operand): string {
     `${operand.raw} is no logical unit${didYouMean(text, Object.keys(SYSTEM_UNITS), 'use SYS000 to SYS254, or a system unit')}`,
   );
 }
-
-export const addressOf = (operand: Operand): string =>
-  operand
-    .matching(/^0?[0-9A-F]{1,3}$/, 'a device address, such as 140')
-    .padStart(3, '0')
-    .slice(-3);
 
 export const volserOf = (operand: Operand): string =>
   operand.matching(/^[A-Z0-9@#$-]{1,6} *$/, 'a volume serial (1 to 6 letters or digits)').trimEnd();

@@ -1,9 +1,10 @@
 // Statements for tapes and the linkage editor, which are checked; and those with no meaning here, or none yet.
+
 import { CardError } from '../../../jcl/diagnostic.js';
-import { Operands } from '../../../jcl/operands.js';
+import { addressOf, Operands } from '../../../jcl/operands.js';
 import type { Statement } from '../../../jcl/statement.js';
 import type { Interpreter, StatementEntry } from '../interpreter.js';
-import { addressOf, unitOf } from './assignments.js';
+import { unitOf } from './assignments.js';
 import { refuse } from './exec.js';
 
 const TAPE_OPERATIONS = ['FSF', 'BSF', 'FSR', 'BSR', 'REW', 'RUN', 'WTM', 'ERG', 'DSE'];
@@ -82,13 +83,10 @@ export const HARDWARE_STATEMENTS: Record<string, StatementEntry> = {
   SYSDEF: accepted('Sizes data spaces'),
   DVCDN: accepted('Takes a device offline'),
   DVCUP: accepted('Brings a device online'),
-  LFCB: accepted("Loads a printer's forms control buffer"),
   LUCB: accepted("Loads a printer's character set"),
   UCS: accepted("Loads a printer's character set"),
   SETPRT: accepted('Sets up a 3800 printer'),
   ZONE: accepted("Sets the time zone. The host's is used"),
-  PRTY: refused('Ranks partitions', 'all partitions are equal'),
-  MSECS: refused('Sets the balancing interval', 'all partitions are equal'),
   VDISK: refused('Makes a disk in memory', 'put work files in the pool'),
   RSTRT: refused('Restarts from a checkpoint', 'run the job again from its last commit'),
   VOL: refused('A label card of DOS/360', 'use DLBL or TLBL'),

@@ -2,7 +2,8 @@ import { CardError } from '../../../jcl/diagnostic.js';
 import { sublibraryName } from '../../../jcl/jecl.js';
 import { type Operand, Operands } from '../../../jcl/operands.js';
 import { sublibraryMissing } from '../../../programs/library/libraries.js';
-import { type Chains, STATIC_PARTITIONS } from '../../system/state.js';
+import { STATIC_PARTITIONS } from '../../priorities/priorities.js';
+import type { Chains } from '../../system/state.js';
 import type { Interpreter, StatementEntry } from '../interpreter.js';
 
 const LONGEST_CHAIN = 32;

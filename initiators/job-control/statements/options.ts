@@ -2,7 +2,7 @@ import { expiryDate } from '../../../host/clock.js';
 import { kindOf } from '../../../jcl/cards.js';
 import { type Card, didYouMean } from '../../../jcl/diagnostic.js';
 import { type Operand, Operands } from '../../../jcl/operands.js';
-import { STATIC_PARTITIONS } from '../../system/state.js';
+import { STATIC_PARTITIONS } from '../../priorities/priorities.js';
 import type { Interpreter, StatementEntry } from '../interpreter.js';
 import type { Area } from '../label-areas.js';
 

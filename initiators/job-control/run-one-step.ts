@@ -1,0 +1,72 @@
+// A step with its bookkeeping: the partition's status, the journal, the accounts, and a restart's passing over.
+
+import { isoDate } from '../../host/clock.js';
+import type { Card } from '../../jcl/diagnostic.js';
+import { CardError } from '../../jcl/diagnostic.js';
+import type { StepOutcome } from '../../programs/environment.js';
+import type { StepHost } from './execute-program.js';
+import { executeProgram } from './execute-program.js';
+import { findProgram } from './find-program.js';
+import type { ProgramCall } from './interpreter.js';
+import type { DataSource } from './job-stream.js';
+
+/** Counts the cards that a step takes. */
+function counting(source: DataSource): DataSource & { count: number } {
+  const take = (card: Card | undefined): Card | undefined => {
+    if (card) data.count++;
+    return card;
+  };
+  const data = {
+    ...source,
+    count: 0,
+    next: () => take(source.next()),
+    any: () => take(source.any()),
+    unread(cards: Card[]) {
+      data.count -= cards.length;
+      source.unread(cards);
+    },
+  };
+  return data;
+}
+
+export async function runOneStep(runner: StepHost, call: ProgramCall): Promise<StepOutcome> {
+  const { output, supervisor, history } = runner.setting;
+  const { job, home } = runner;
+  const data = counting(runner.stream.data());
+  const isPassed = history?.passesNextStep;
+  const program = isPassed
+    ? undefined
+    : findProgram(
+        runner,
+        call.name,
+        (name) => runner.libraries.search(runner.chain('PHASE'), name, 'PHASE') !== undefined,
+      );
+  if (program?.kind === 'missing') throw new CardError(program.error().message, call.at, program.error());
+  const past = history?.beginStep(call.name, history.pastDate ?? isoDate(job.startedAt));
+  if (!program) {
+    runner.log(`VB111I RESTART: STEP ${history?.steps} (${call.name}) IS NOT RUN AGAIN`);
+    if (past?.cards === undefined) runner.skipData(call.name === 'IESINSRT' ? '* $$ END' : undefined);
+    for (let left = past?.cards ?? 0; left > 0; left--) data.any();
+    return { kind: 'ended', rc: past?.rc ?? 0 };
+  }
+  runner.state.refresh();
+  const [startedAt, startedAtMs, lines] = [home.clock.now(), performance.now(), output.records];
+  supervisor?.show({ phase: call.name });
+  output.flush();
+  const { outcome, cpuMs, io } = await executeProgram(runner, call, program, data);
+  supervisor?.show({ phase: undefined });
+  const rc = outcome.kind === 'ended' ? outcome.rc : null;
+  const step = {
+    program: call.name,
+    rc,
+    cpuMs: Math.round(cpuMs),
+    elapsedMs: Math.round(performance.now() - startedAtMs),
+  };
+  job.steps.push(step);
+  history?.endStep(
+    { job: job.name, ...step, status: outcome.kind, io, lines: output.records - lines },
+    startedAt,
+    data.count,
+  );
+  return outcome;
+}

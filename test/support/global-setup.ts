@@ -1,0 +1,20 @@
+// Tests copy one new system, in a folder that is in memory where there is room: they fake their own power losses.
+
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Home } from '../../host/home.js';
+import { createSystem } from '../../initiators/system/create-system.js';
+
+const ROOM_BYTES = 2 ** 31;
+
+export default async function setUp() {
+  const memory = fs.existsSync('/dev/shm') && fs.statfsSync('/dev/shm');
+  const folder = fs.mkdtempSync(
+    join(memory && memory.bavail * memory.bsize > ROOM_BYTES ? '/dev/shm' : tmpdir(), 'vse-tests-'),
+  );
+  process.env.VSE_TEST_FOLDER = folder;
+  process.env.VSE_TEST_SYSTEM = join(folder, 'new');
+  await createSystem(new Home(process.env.VSE_TEST_SYSTEM), { cylinders: 200 });
+  return () => fs.rmSync(folder, { recursive: true });
+}
