@@ -2,7 +2,9 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { installedPath } from '../host/installation.js';
+import { familyOfProcess, useOf } from '../host/process-use.js';
 
 /** Makes a Node process write its peak memory to standard error as it exits. */
 const REPORT_PEAK =
@@ -64,15 +66,37 @@ export class Workplace {
     return this.vse(['run', '-'], `// JOB BENCH\n${cards}\n/*\n/&\n`);
   }
 
+  /** Runs the initiators meanwhile. `work` gets their process id. */
+  async serving<Result>(flags: string[], work: (pid: number) => Promise<Result>): Promise<Result> {
+    const pid = Number(/process (\d+)/.exec(this.vse(['start', '--detach', ...flags]).output)?.[1]);
+    try {
+      return await work(pid);
+    } finally {
+      this.vse(['command', 'PEND IMM']);
+      this.vse(['stop']);
+    }
+  }
+
   static use<Result>(work: (place: Workplace) => Result): Result {
     const place = new Workplace();
+    const remove = (): void => fs.rmSync(place.folder, { recursive: true });
+    let result: Result | undefined;
     try {
-      return work(place);
+      result = work(place);
+      return result instanceof Promise ? (result.finally(remove) as Result) : result;
     } finally {
-      fs.rmSync(place.folder, { recursive: true });
+      if (!(result instanceof Promise)) remove();
     }
   }
 }
+
+export async function until(condition: () => unknown, intervalMs = 5): Promise<void> {
+  while (!condition()) await delay(intervalMs);
+}
+
+/** Of a process and all that it has started. */
+export const familyCpuMs = (pid: number): number =>
+  familyOfProcess(pid).reduce((sum, each) => sum + (useOf(each)?.cpuMs ?? 0), 0);
 
 export function table(title: string, heading: string[], rows: Iterable<(string | number)[]>): void {
   console.log(`\n${title}\n\n| ${heading.join(' | ')} |\n|${'---|'.repeat(heading.length)}`);

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { join, resolve } from 'node:path';
+import { savedText } from './chunks.js';
 import { type Clock, systemClock } from './clock.js';
 import { messageOf, OperatingError, refuseNewerFormat } from './errors.js';
 import { LockFile } from './lock-file.js';
@@ -50,8 +51,7 @@ export class Home {
     if (!bytes) return undefined;
     let document: { format: number };
     try {
-      // People edit the settings, and Windows editors save UTF-16 or add a byte-order mark.
-      document = JSON.parse(new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes));
+      document = JSON.parse(savedText(bytes));
       if (typeof document?.format !== 'number') throw new Error('it has no "format" number');
     } catch (error) {
       throw new OperatingError(`${path} cannot be read: ${messageOf(error)}. Mend it, or restore it from a backup`);

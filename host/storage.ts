@@ -129,7 +129,13 @@ export const hostStorage: Storage = {
   open: (path, mode) => new HostFile(fs.openSync(path, OPEN_FLAGS[mode]), path),
   exists: (path) => fs.existsSync(path),
   rename: (from, to) => fs.renameSync(from, to),
-  remove: (path) => fs.rmSync(path, { force: true }),
+  remove(path) {
+    try {
+      if (fs.lstatSync(path, { throwIfNoEntry: false })) fs.unlinkSync(path);
+    } catch (error) {
+      if (errorCode(error) !== 'ENOENT') throw error;
+    }
+  },
   syncFolder(path) {
     const fd = fs.openSync(path, 'r');
     try {

@@ -5,6 +5,7 @@ import type { Deck } from '../initiators/check/check-decks.js';
 import type { OperatorConsole } from '../initiators/job-control/job-runner.js';
 import { ProgramProcesses } from '../initiators/program-process.js';
 import { runNow } from '../initiators/run/run-now.js';
+import { storedState } from '../initiators/system/state.js';
 import type { OutputListener } from '../spool/output/job-output.js';
 import { Spool } from '../spool/spool.js';
 import { type Draft, discard } from '../spool/submit.js';
@@ -22,6 +23,8 @@ export async function runDecks(
   decks: (Deck | Draft)[],
   { onText, operator }: RunOptions = {},
 ): Promise<JobReport[]> {
+  // A system that cannot be read is no fault of a deck.
+  storedState(home).read();
   const parts = { spool: new Spool(home), log: openLog(home, 'run'), programs: new ProgramProcesses(), operator };
   const reports: JobReport[] = [];
   let listing = '';

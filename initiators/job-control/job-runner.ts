@@ -187,6 +187,15 @@ export class JobRunner extends Interpreter {
     this.flush(`* $$ FLS AT ${placeOf(at.card)}`);
   }
 
+  override async run(): Promise<void> {
+    await super.run();
+    const { history, entry } = this.setting;
+    if (!history?.passesNextStep || this.flushReason) return;
+    this.beginJob(entry.name);
+    this.terminate('cancelled', `THE RESTART: THE JOB CAME TO NO STEP ${history.firstStep}. RESTART IT WITH ANOTHER`);
+    this.endJob();
+  }
+
   private flush(reason: string): void {
     this.flushReason = reason;
     this.stream.power.flush();

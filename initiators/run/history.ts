@@ -68,7 +68,7 @@ export class History implements StateStore {
     return this.past.at(-1)?.date;
   }
 
-  private get firstStep(): number {
+  get firstStep(): number {
     return this.entry.restart?.step ?? 1;
   }
 

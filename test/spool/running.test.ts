@@ -1,33 +1,20 @@
 // The spool under a running system, with real processes and a real Redis.
+
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { installedPath } from '../../host/installation.js';
 import { Claim } from '../../spool/claim.js';
-import { startPrivateRedis } from '../../spool/dispatch/private-redis.js';
 import { Spool } from '../../spool/spool.js';
-import { afterTest, lacks, newSystem, until } from '../support/system.js';
+import { afterTest, isAlive, job, lacks, newSystem, privateRedis, until } from '../support/system.js';
 
-const job = (name, attributes = '', body = '') =>
-  `* $$ JOB JNM=${name},${attributes}\n// JOB ${name}\n${body}\n/&\n* $$ EOJ\n`;
 const submit = (system, deck, ...flags) => system.vse(['submit', '-', '--json', ...flags], { input: deck });
-const readerQueue = (system) =>
-  system
-    .vse(['queue', 'rdr', '--json'])
-    .json()
-    .entries.map(({ name, disposition }) => `${name} ${disposition}`);
 const inOrderOfRunning = (system) =>
   system
     .queue('LST')
     .sort((a, b) => a.queuedAtMs - b.queuedAtMs)
     .map(({ name }) => name);
-
-async function privateRedis(system) {
-  const socket = join(system.folder, 'redis');
-  afterTest((await startPrivateRedis('redis-server', socket)).stop);
-  return socket;
-}
 
 test.each([['--embedded'], ...(lacks('redis-server') ? [] : [['--partitions=BG']])])(
   '%s: jobs run by class, priority and age, and dispositions hold',
@@ -45,17 +32,25 @@ test.each([['--embedded'], ...(lacks('redis-server') ? [] : [['--partitions=BG']
         job('NOBODY', 'CLASS=X'),
       ].join(''),
     );
-    expect(readerQueue(system)).toEqual(['ZERO D', 'URGENT D', 'OLD D', 'KEPT K', 'HELD H', 'LEFT L', 'NOBODY D']);
+    expect(system.shown().split(',')).toEqual([
+      'ZERO D',
+      'URGENT D',
+      'OLD D',
+      'KEPT K',
+      'HELD H',
+      'LEFT L',
+      'NOBODY D',
+    ]);
     await system.start(flag);
     await until(() => system.queue('RDR').length === 4);
     expect(inOrderOfRunning(system)).toEqual(['URGENT', 'OLD', 'KEPT', 'ZERO']);
-    expect(readerQueue(system)).toEqual(['HELD H', 'KEPT L', 'LEFT L', 'NOBODY D']);
+    expect(system.shown().split(',')).toEqual(['HELD H', 'KEPT L', 'LEFT L', 'NOBODY D']);
 
     expect(system.vse(['command', 'R RDR,HELD']).stdout).toContain('1R88I OK: 1 ENTRY');
     await system.succeed('// PWR PRELEASE RDR,KEPT');
     system.vse(['command', 'PALTER RDR,NOB*,CLASS=A']);
     system.vse(['command', 'PDELETE RDR,LEFT,6']);
-    await until(() => readerQueue(system).join() === 'KEPT L' && system.queue('LST').length === 8);
+    await until(() => system.shown() === 'KEPT L' && system.queue('LST').length === 8);
   },
 );
 
@@ -107,13 +102,13 @@ test('two partitions run at once, and stop waits for their jobs', async () => {
     stderr: expect.stringContaining('already running'),
   });
   submit(system, job('ONE', 'CLASS=C', '// EXEC MEET') + job('TWO', 'CLASS=C', '// EXEC MEET'));
-  await until(() => readerQueue(system).join() === 'ONE *,TWO *');
+  await until(() => system.shown() === 'ONE *,TWO *');
   const follower = system.spawn(['output', 'ONE', '--follow']);
   await until(() => follower.output.includes('// EXEC MEET'));
   const stopping = system.spawn(['stop']);
   system.hostFile('GO', 'now');
   expect(await Promise.all([stopping.exit, initiator.exit, follower.exit])).toEqual([0, 0, 0]);
-  expect([readerQueue(system), follower.output]).toEqual([[], expect.stringContaining('EOJ ONE')]);
+  expect([system.shown(), follower.output]).toEqual(['', expect.stringContaining('EOJ ONE')]);
 });
 
 test.each(['partition', 'initiator'])(
@@ -131,16 +126,14 @@ test.each(['partition', 'initiator'])(
     await until(pids);
     const [partition, program] = pids();
     process.kill(victim === 'partition' ? partition : initiator.child.pid, 'SIGKILL');
-    await until(() => readerQueue(system).join() === 'PAYROLL X');
-    await until(
-      () => !fs.existsSync(`/proc/${program}`) || fs.readFileSync(`/proc/${program}/stat`, 'utf8').includes(') Z '),
-    );
+    await until(() => system.shown() === 'PAYROLL X');
+    await until(() => !isAlive(program));
     if (victim === 'initiator') await system.start('--embedded');
     expect(submit(system, job('NEXT'), '--wait').json().jobs).toEqual([
       expect.objectContaining({ name: 'NEXT', status: 'ended', number: 2 }),
     ]);
     expect([
-      readerQueue(system),
+      system.shown().split(','),
       system
         .queue('LST')
         .map(({ name }) => name)
@@ -149,7 +142,7 @@ test.each(['partition', 'initiator'])(
 
     system.phase('LOOP', '');
     system.vse(['command', 'PALTER RDR,PAYROLL,DISP=*']);
-    await until(() => readerQueue(system).join() === 'PAYROLL L');
+    await until(() => system.shown() === 'PAYROLL L');
   },
 );
 
@@ -194,7 +187,7 @@ test('an entry can be claimed once, and not by the ticket of an earlier revision
     undefined,
   ]);
   claim.giveUp();
-  expect(readerQueue(system)).toEqual(['ONCE X']);
+  expect(system.shown().split(',')).toEqual(['ONCE X']);
 });
 
 test('LST and PUN make entries of their own, purge them, and feed the reader', async () => {

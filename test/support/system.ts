@@ -1,4 +1,5 @@
 // A real system in a temporary folder. After each test, the checker behind `vse fsck` must find it sound.
+
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -9,14 +10,20 @@ import { findOnPath } from '../../host/child-process.js';
 import { Home } from '../../host/home.js';
 import { installedPath } from '../../host/installation.js';
 import { checkDecks } from '../../initiators/check/check-decks.js';
+import { issueCommand } from '../../initiators/commands/table.js';
 import { createSystem } from '../../initiators/system/create-system.js';
 import { withHostStep } from '../../operator/host-step.js';
+import { draftsOf } from '../../operator/jobs.js';
 import { runDecks } from '../../operator/run-decks.js';
 import { labelFor, openLabel } from '../../programs/files/open-file.js';
 import { Libraries } from '../../programs/library/libraries.js';
 import { codePage } from '../../records/code-page.js';
 import { checkSpool } from '../../spool/check.js';
+import { followConsole } from '../../spool/console-log.js';
+import { startPrivateRedis } from '../../spool/dispatch/private-redis.js';
+import { shownDisposition } from '../../spool/queue-entry.js';
 import { Spool } from '../../spool/spool.js';
+import { enqueue } from '../../spool/submit.js';
 import { Catalogs } from '../../vsam/catalog/catalogs.js';
 import { checkCatalogs } from '../../vsam/check.js';
 
@@ -200,13 +207,47 @@ export class TestSystem {
     return initiator;
   }
 
-  queue(name) {
+  withSpool(work) {
     const spool = new Spool(this.home);
     try {
-      return spool.list(name, (error) => expect.unreachable(error));
+      return work(spool);
     } finally {
       spool.close();
     }
+  }
+
+  submit(deck) {
+    return this.withSpool((spool) =>
+      enqueue(spool, draftsOf(spool, { file: 'test.jcl', chunks: [Buffer.from(cards(deck))] })),
+    );
+  }
+
+  command(text) {
+    return this.withSpool((spool) => issueCommand(spool, text).lines.join('\n'));
+  }
+
+  /** Each entry's name and disposition. */
+  shown(queue = 'RDR') {
+    return this.queue(queue)
+      .map((entry) => `${entry.name} ${shownDisposition(entry)}`)
+      .join();
+  }
+
+  listing(name) {
+    const entries = this.queue('LST').filter((entry) => entry.name === name);
+    return this.withSpool((spool) => entries.flatMap((entry) => [...spool.lines(entry)]).join('\n'));
+  }
+
+  get console() {
+    return followConsole(this.home)().join('\n');
+  }
+
+  set(settings) {
+    this.home.changeSettings((stored) => Object.assign(stored, settings));
+  }
+
+  queue(name) {
+    return this.withSpool((spool) => spool.list(name, (error) => expect.unreachable(error)));
   }
 
   catalog(name = 'VSAM.MASTER.CATALOG') {
@@ -234,4 +275,25 @@ export function seededRandom(seed) {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
     return Math.floor((state / 2 ** 32) * limit);
   };
+}
+
+/** A queue entry of one job. */
+export const job = (name, attributes = '', body = '') =>
+  `* $$ JOB JNM=${name},${attributes}\n// JOB ${name}\n${body && cards(body)}/&\n* $$ EOJ\n`.replace(
+    /^(\* \$\$ JOB .{50,60},)(.+)/,
+    (_, head, rest) => `${continued(head)}\n* $$ ${rest}`,
+  );
+
+export async function privateRedis(system) {
+  const socket = join(system.folder, 'redis');
+  afterTest((await startPrivateRedis('redis-server', socket)).stop);
+  return socket;
+}
+
+export function isAlive(pid) {
+  try {
+    return !fs.readFileSync(`/proc/${pid}/stat`, 'utf8').includes(') Z ');
+  } catch {
+    return false;
+  }
 }

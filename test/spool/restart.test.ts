@@ -1,0 +1,82 @@
+import { expect, test } from 'vitest';
+import { job, newSystem } from '../support/system.js';
+
+async function withCluster(share = 2) {
+  const system = await newSystem();
+  await system.idcams(
+    `DEFINE CLUSTER (NAME(BOOK) NONINDEXED RECORDSIZE(8 8) -\n TRACKS(2 1) VOLUMES(SYSWK1) SHAREOPTIONS(${share}))`,
+  );
+  return system;
+}
+
+const BOOK = "// DLBL BOOK,'BOOK',,VSAM";
+const posting = (rest) => `step.open('BOOK', { mode: 'update' }).put(step.encode(step.parm, 8)); ${rest}`;
+const programsOf = (result) => result.json().jobs.flatMap(({ steps }) => steps.map(({ program }) => program));
+
+test('a restart goes on from the failed step, with the labels, symbols and return codes that the run had', async () => {
+  const system = await withCluster();
+  system.phase('POST', posting(`if (step.parm === 'FIRST') [...step.cards()]; return 4;`));
+  system.phase('FLAKY', posting('throw new Error("no");'));
+  await system.succeed("// SETPARM SYSTEM,DAY='MON'");
+  await system.run(`
+    // JOB NIGHT
+    ${BOOK}
+    // SETPARM WHO='ME'
+    // PWR PRELEASE RDR,OTHER
+    // EXEC POST,PARM='FIRST'
+    A CARD
+    /*
+    // IF $RC = 4 THEN
+    // SETPARM WHO='YOU'
+    // EXEC FLAKY,PARM='&WHO&DAY'
+    // EXEC POST,PARM='LAST'
+    /&`);
+  await system.succeed("// SETPARM SYSTEM,DAY='TUE'");
+  system.submit(job('OTHER', 'DISP=H'));
+  system.phase('FLAKY', posting(''));
+  expect(programsOf(system.vse(['restart', 'NIGHT', '--json']))).toEqual(['FLAKY', 'POST']);
+  expect([system.text('BOOK', 'VSAM'), system.shown()]).toEqual([['FIRST', 'YOUMON', 'LAST'], 'OTHER H']);
+  expect(['3', 'NIGHT'].map((name) => system.vse(['restart', name]).stderr)).toEqual([
+    expect.stringContaining('restarted already'),
+    expect.stringContaining('did not fail'),
+  ]);
+});
+
+test.each([
+  ['has committed', 2, 'step.commit();'],
+  ['wrote under share option 4', 4, ''],
+])('a step that %s is repeated only by force', async (_, share, commit) => {
+  const system = await withCluster(share);
+  system.returning(0);
+  system.phase('POST', posting(`${commit} throw new Error("no");`));
+  await system.run(`// JOB PAY\n${BOOK}\n// EXEC RC0\n// EXEC POST,PARM='ONCE'\n// EXEC RC0\n/&`);
+  for (const flags of [[], ['--step', '1']])
+    expect(system.vse(['restart', 'PAY', ...flags])).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/step 2 \(POST\) has committed changes to BOOK.*--step 3/),
+    });
+  expect(programsOf(system.vse(['restart', 'PAY', '--force', '--json']))).toEqual(['POST']);
+  expect(programsOf(system.vse(['restart', 'PAY', '--step', '3', '--json']))).toEqual(['RC0']);
+  expect(system.text('BOOK', 'VSAM')).toEqual(['ONCE', 'ONCE']);
+});
+
+test('an interrupted job is restarted at the step that was running, and leaves the reader', async () => {
+  const system = await withCluster();
+  system.phase('POST', posting(''));
+  system.phase('DIE', 'process.kill(process.ppid, "SIGKILL"); for (;;);');
+  system.vse(['run', '-'], { input: job('CUT', '', `${BOOK}\n// EXEC POST,PARM='ONCE'\n// EXEC DIE`) });
+  expect(system.shown()).toBe('CUT X');
+  system.phase('DIE', '');
+  expect(programsOf(system.vse(['restart', 'CUT', '--json']))).toEqual(['DIE']);
+  expect([system.shown(), system.text('BOOK', 'VSAM')]).toEqual(['', ['ONCE']]);
+});
+
+test('a step that the job does not have is no success', async () => {
+  const system = await newSystem();
+  system.returning(8);
+  await system.run('// EXEC RC8');
+  expect(system.vse(['restart', 'TEST', '--step', '7'])).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('NO STEP 7'),
+  });
+});
