@@ -66,6 +66,13 @@ export class Workplace {
     return this.vse(['run', '-'], `// JOB BENCH\n${cards}\n/*\n/&\n`);
   }
 
+  addPhases(sources: Record<string, string>): void {
+    for (const [name, source] of Object.entries(sources)) {
+      fs.writeFileSync(join(this.folder, `${name}.js`), source);
+      this.vse(['lib', 'add', join(this.folder, `${name}.js`)]);
+    }
+  }
+
   /** Runs the initiators meanwhile. `work` gets their process id. */
   async serving<Result>(flags: string[], work: (pid: number) => Promise<Result>): Promise<Result> {
     const pid = Number(/process (\d+)/.exec(this.vse(['start', '--detach', ...flags]).output)?.[1]);

@@ -1,5 +1,3 @@
-import fs from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Home } from '../host/home.js';
 import { useOf } from '../host/process-use.js';
@@ -22,10 +20,7 @@ const PHASES = {
 
 function measure(commands: string[], higher: string): Promise<(string | number)[]> {
   return Workplace.use((place) => {
-    for (const [name, source] of Object.entries(PHASES)) {
-      fs.writeFileSync(join(place.folder, `${name}.js`), source);
-      place.vse(['lib', 'add', join(place.folder, `${name}.js`)]);
-    }
+    place.addPhases(PHASES);
     for (const command of commands) place.vse(['command', command]);
     place.vse(
       ['submit', '-'],

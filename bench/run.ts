@@ -3,6 +3,7 @@
 import { cpus } from 'node:os';
 import { checking } from './check.js';
 import { priorities } from './priorities.js';
+import { prediction, simulator } from './simulator.js';
 import { largeSort, sorting } from './sort.js';
 import { emptyJobs, idleSystem, longQueue } from './spool.js';
 import { buffers, largeCluster, stores } from './vsam.js';
@@ -18,6 +19,8 @@ const BENCHMARKS: Record<string, () => void | Promise<void>> = {
   idle: idleSystem,
   'spool-large': longQueue,
   priorities,
+  simulator,
+  prediction,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -17,7 +17,7 @@ export interface ProcessUse {
 
 function procFile(pid: number, name: string): string {
   try {
-    return fs.readFileSync(`/proc/${pid}/${name}`, 'latin1');
+    return fs.readFileSync(`/proc/${pid}/${name}`, 'utf8');
   } catch {
     return '';
   }

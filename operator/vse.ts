@@ -131,7 +131,41 @@ define(program, 'restart <job>', 'run a failed job on from a step', async () => 
   .option('--submit', 'put it in the reader queue, and not run it here')
   .option(...JSON_FLAG)
   .addOption(maxRc());
-define(program, 'accounting [job]', 'list what each step and job used', async () => (await night()).accounting)
+const charted = (command: Command): Command =>
+  command
+    .option('--html <path>', 'write a page with the tables and a Gantt chart')
+    .option('--svg <path>', 'write the Gantt chart alone');
+const collected = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function positive(text: string): number {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError('Give a number above 0.');
+}
+
+charted(
+  define(
+    program,
+    'simulate <scenario>',
+    'try a night in virtual time',
+    async () => (await import('./commands/simulate.js')).simulateScenario,
+  ),
+)
+  .option(...JSON_FLAG)
+  .addOption(new Option('--csv', 'print CSV').conflicts('json'))
+  .option('--seed <n>', 'the first seed', integer(0, Number.MAX_SAFE_INTEGER))
+  .option('--seeds <n>', 'average over so many seeds, with confidence intervals', integer(1, 1000))
+  .option('--set <setting=value>', 'change a setting, such as cpus=2 or jobs.POST.priority=9', collected)
+  .option('--sweep <setting=values>', 'compare its values, such as cpus=1..4 or "prty=BG,F2;BG=F2"', collected)
+  .addOption(
+    new Option('--optimize', 'search classes, priorities and PRTY for a shorter night').conflicts(['sweep', 'real']),
+  )
+  .addOption(
+    new Option('--real', 'also run it on real partitions, with a synthetic load').conflicts(['sweep', 'seeds']),
+  )
+  .option('--scale <factor>', "multiply a real run's times by this, such as 0.01", positive);
+charted(define(program, 'accounting [job]', 'list what each step and job used', async () => (await night()).accounting))
+  .addOption(new Option('--scenario', 'print the last night as a scenario for vse simulate').conflicts('csv'))
+  .option('--cpus <n>', 'the CPUs that the night had (default: all cores)', integer(1, 1024))
   .option('--night <date>', 'only the night that began on this date, as yyyy-mm-dd')
   .addOption(new Option('--csv', 'print CSV').conflicts('json'))
   .option(...JSON_FLAG);

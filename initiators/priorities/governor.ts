@@ -19,6 +19,8 @@ interface Governed {
   /** Exists once the operator has asked something of the job. */
   requests: LineFollower;
   cpuMsByProcess: Map<number, number>;
+  measuredAtMs: number;
+  busyPid?: number;
   wantsCpu: boolean;
   isPaused: boolean;
   /** Until when it runs whatever its rank, to do what the operator has asked. */
@@ -58,6 +60,7 @@ export class Governor {
       pid,
       requests: new LineFollower(requestsPath),
       cpuMsByProcess,
+      measuredAtMs: performance.now(),
       wantsCpu: true,
       isPaused: false,
       favouredUntilMs: 0,
@@ -92,31 +95,38 @@ export class Governor {
     for (const { cpuMsByProcess } of this.governed.values()) cpuMsByProcess.clear();
   }
 
-  private measure(governed: Governed, standing: Standing, elapsedMs: number): void {
+  /** Reading /proc is most of what balancing costs, so between rankings one busy process answers for its family. */
+  private measure(governed: Governed, standing: Standing, elapsedMs: number, isThorough: boolean): void {
     const before = governed.cpuMsByProcess;
+    if (!isThorough && before.size > 0 && governed.busyPid && useOf(governed.busyPid)?.wantsCpu) return;
+    const sinceMs = performance.now() - governed.measuredAtMs;
     let cpuMs = 0;
+    governed.measuredAtMs += sinceMs;
     governed.cpuMsByProcess = new Map();
-    governed.wantsCpu = false;
+    governed.busyPid = undefined;
     for (const pid of familyOfProcess(governed.pid)) {
       const use = useOf(pid);
       if (!use) continue;
       governed.cpuMsByProcess.set(pid, use.cpuMs);
-      cpuMs += Math.min(use.cpuMs - (before.get(pid) ?? 0), before.has(pid) ? Number.POSITIVE_INFINITY : elapsedMs);
-      governed.wantsCpu ||= use.wantsCpu;
+      cpuMs += Math.min(use.cpuMs - (before.get(pid) ?? 0), before.size > 0 ? Number.POSITIVE_INFINITY : elapsedMs);
+      if (use.wantsCpu) governed.busyPid = pid;
     }
-    governed.wantsCpu ||= cpuMs >= BUSY_FRACTION * elapsedMs;
+    if (!governed.isPaused)
+      governed.wantsCpu =
+        governed.busyPid !== undefined || (sinceMs < 2 * elapsedMs && cpuMs >= BUSY_FRACTION * sinceMs);
     standing.cpuMs += cpuMs;
   }
 
   private tick(): void {
     const { balancer, governed } = this;
     const nowMs = performance.now();
+    const ranks = nowMs - this.rankedAtMs > balancer.intervalMs - TICK_MS / 2;
     for (const [name, each] of governed) {
-      if (!each.isPaused) this.measure(each, balancer.standingOf(name), nowMs - this.tickedAtMs);
-      if ([...each.requests.lines()].length > 0) each.favouredUntilMs = nowMs + FAVOUR_MS;
+      if (ranks || !each.isPaused) this.measure(each, balancer.standingOf(name), nowMs - this.tickedAtMs, ranks);
+      if (each.isPaused && [...each.requests.lines()].length > 0) each.favouredUntilMs = nowMs + FAVOUR_MS;
     }
     this.tickedAtMs = nowMs;
-    if (nowMs - this.rankedAtMs > balancer.intervalMs - TICK_MS / 2) {
+    if (ranks) {
       balancer.rank();
       this.rankedAtMs = nowMs;
     }

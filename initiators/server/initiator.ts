@@ -54,6 +54,7 @@ export class Initiator {
   private working?: Promise<void>;
   private isWoken = false;
   private isStopping = false;
+  private stateChangedMs = 0;
   private seenChangeMs: number;
   private hasHeardChange = false;
   private scheduleAtMs = 0;
@@ -116,6 +117,7 @@ export class Initiator {
   }
 
   private readState(): void {
+    this.stateChangedMs = fs.statSync(statePath(this.spool.home)).mtimeMs;
     const [before, state] = [this.state, storedState(this.spool.home).read()];
     const partitions = partitionsOf(state).filter(
       (each) => this.options.partitions?.some((wanted) => isNamedIn(each, wanted)) ?? true,
@@ -130,7 +132,7 @@ export class Initiator {
   /** Finds what no event tells of: the time, tickets that Redis lost, another system's death, or a change from another host. */
   private async review(): Promise<void> {
     const { spool, tickets } = this;
-    this.readState();
+    if (fs.statSync(statePath(spool.home)).mtimeMs !== this.stateChangedMs) this.readState();
     this.output.review();
     const { mtimeMs } = fs.statSync(spool.folder('RDR'));
     if (mtimeMs !== this.seenChangeMs && !this.hasHeardChange) {

@@ -22,7 +22,11 @@ export const EVERY_PARTITION = [
 ];
 
 /** Those that take work. */
-export function partitionsOf({ started, dynamicClasses, stopped }: SystemState): Partition[] {
+export function partitionsOf({
+  started,
+  dynamicClasses,
+  stopped,
+}: Pick<SystemState, 'started' | 'dynamicClasses' | 'stopped'>): Partition[] {
   const running = <Value>(table: Record<string, Value>): [string, Value][] =>
     Object.entries(table).filter(([name]) => !stopped.includes(name));
   return [

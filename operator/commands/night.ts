@@ -67,12 +67,15 @@ export async function restart(
 
 export async function accounting(
   job: string | undefined,
-  options: Options & { csv?: boolean; night?: string },
+  options: Options & { csv?: boolean; night?: string; scenario?: boolean; html?: string; svg?: string },
 ): Promise<boolean> {
   const isMeant = ({ name, number, night }: AccountRecord): boolean =>
     (job === undefined || name === job.toUpperCase() || number === Number(job)) && night === (options.night ?? night);
-  const records = [...currentAccounts(await openHome(options))].filter(isMeant);
-  if (options.json) sayJson({ records });
+  const home = await openHome(options);
+  const records = [...currentAccounts(home)].filter(isMeant);
+  if (options.scenario || options.html || options.svg)
+    (await import('./simulate.js')).showNight(home, records, options);
+  else if (options.json) sayJson({ records });
   else if (options.csv) for (const line of accountsAsCsv(records)) say(line);
   else if (records.length === 0) say('There are no such records.');
   else {

@@ -19,6 +19,8 @@ export async function startPrivateRedis(command: string, socket: string): Promis
     socket,
     '--unixsocketperm',
     '600',
+    '--hz',
+    '1',
     '--save',
     '',
     '--maxmemory-policy',
