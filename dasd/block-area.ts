@@ -3,11 +3,13 @@
 //   track image:  | header | count block | count block | ... | FF x 8 | padding | CRC-32 of each block |
 //
 // The checksums lie after the end-of-track mark, where they take none of the device's capacity.
+
 import { crc32 } from 'node:zlib';
 import { OperatingError } from '../host/errors.js';
 import type { Disks } from './disks.js';
 import { type Extent, totalTracks } from './extent.js';
 import { type DeviceType, recordsPerTrack } from './geometry.js';
+import type { TrackRecord } from './track.js';
 import { COUNT_BYTES, FIRST_RECORD_OFFSET, TrackBuilder, writeCount } from './track.js';
 import type { Volume } from './volume.js';
 
@@ -20,11 +22,17 @@ function scratchOf(length: number): Buffer {
   return scratch.subarray(0, length);
 }
 
+export function withChecksums(image: Buffer, records: TrackRecord[]): Buffer {
+  for (const [slot, { data }] of records.entries())
+    image.writeUInt32BE(crc32(data), image.length - CHECKSUM_BYTES * (records.length - slot));
+  return image;
+}
+
 export class BlockArea {
   readonly blocksPerTrack: number;
   private readonly stride: number;
   private readonly checksumsOffset: number;
-  private readonly unsynced = new Set<Volume>();
+  protected readonly unsynced = new Set<Volume>();
 
   constructor(
     private readonly disks: Disks,
@@ -42,7 +50,7 @@ export class BlockArea {
   }
 
   /** The place of one of the area's tracks, and how many lie in a row from there. */
-  private locate(areaTrack: number): { volume: Volume; track: number; tracksInRow: number } {
+  protected locate(areaTrack: number): { volume: Volume; track: number; tracksInRow: number } {
     let skipped = areaTrack;
     for (const { volser, start, tracks } of this.extents) {
       if (skipped < tracks)
@@ -138,7 +146,7 @@ export class BlockArea {
   }
 
   sync(): void {
-    for (const volume of this.unsynced) volume.file.sync();
+    for (const { file, sums } of this.unsynced) for (const each of [file, sums]) each?.sync();
     this.unsynced.clear();
   }
 }

@@ -5,11 +5,11 @@ import { endOf, overlap } from './extent.js';
 import { findFiles, flawOf, SequentialInput } from './sequential-input.js';
 import type { Vtoc } from './vtoc.js';
 
-function* extentProblems({ labels, extent, volume }: Vtoc): Generator<string> {
+export function* extentProblems({ labels, extent, volume }: Vtoc): Generator<string> {
   const owned = labels.flatMap(({ fileId, extents }) => extents.map((range) => ({ owner: `'${fileId}'`, ...range })));
   const all = [{ owner: 'the VTOC', ...extent }, ...owned];
   for (const [index, range] of all.entries()) {
-    if (range.start < 1 || range.tracks < 1 || endOf(range) > volume.tracks)
+    if (range.start < (index > 0 ? 1 : 0) || range.tracks < 1 || endOf(range) > volume.tracks)
       yield `an extent of ${range.owner} is not on the volume`;
     for (const other of all.slice(0, index)) if (overlap(range, other)) yield `${range.owner} overlaps ${other.owner}`;
   }
@@ -44,8 +44,8 @@ export function checkDisks(disks: Disks): string[] {
     attempt('', () =>
       disks.withVtocs((vtocs) => {
         for (const problem of extentProblems(vtocs.of(volser))) problems.push(`volume ${volser}: ${problem}`);
-        for (const { fileId, organization, isClosed, volumeSequence } of vtocs.of(volser).labels) {
-          if (organization !== 'sequential' || !isClosed) continue;
+        for (const { fileId, organization, isClosed, isForeign, volumeSequence } of vtocs.of(volser).labels) {
+          if (organization !== 'sequential' || !isClosed || isForeign) continue;
           const flaw = flawOf(findFiles(vtocs, fileId, volser)[0]);
           if (flaw) problems.push(`volume ${volser}: '${fileId}' ${flaw}`);
           else if (volumeSequence === 1) closed.push(fileId);

@@ -1,12 +1,13 @@
 import { formatJulian, NEVER_EXPIRES } from '../host/clock.js';
 import { OperatingError } from '../host/errors.js';
 import type { Disks, Vtocs } from './disks.js';
-import { describeExtent, type Extent, endOf, overlap } from './extent.js';
+import { describeExtent, type Extent, endOf, labelledExtents, overlap } from './extent.js';
 import { type FileLabel, MAX_EXTENTS_A_VOLUME } from './file-label.js';
 import type { DeviceType } from './geometry.js';
 import { addLabels, type NewFile, type Placement, type Written } from './placement.js';
 import { extentsOf, type FilePart, findFiles } from './sequential-input.js';
 import { TrackLocks } from './track-locks.js';
+import { usableTracks } from './volume-label.js';
 
 export interface Overwriting {
   /** The file's older self gives way even if unexpired, and only at CLOSE. */
@@ -79,11 +80,13 @@ export class ExactPlacement implements Placement {
     const refuse = (why: string): never => {
       throw new OperatingError(`the EXTENT for ${describeExtent(extent)} ${why}`);
     };
-    if (extent.start < 1) refuse('includes track 0, which holds the volume label');
+    if (volume.type !== this.type) refuse(`is on a ${volume.type.name}, and the file begins on a ${this.type.name}`);
+    if (extent.start < usableTracks(volume).start)
+      refuse(`includes ${volume.type.isFba ? 'block 0 or 1' : 'track 0'}, which holds the volume label`);
     if (endOf(extent) > volume.tracks) refuse(`runs past the volume's last track, ${volume.tracks - 1}`);
     if (overlap(extent, vtocExtent)) refuse(`overlaps the VTOC, which begins at track ${vtocExtent.start}`);
     if (siblings.some((other) => overlap(other, extent))) refuse('overlaps another extent of the same file');
-    if (siblings.length >= MAX_EXTENTS_A_VOLUME)
+    if (!extent.isSplit && labelledExtents(siblings, volume.type.heads).length >= MAX_EXTENTS_A_VOLUME)
       refuse(`is one too many: a file has at most ${MAX_EXTENTS_A_VOLUME} on a volume`);
   }
 

@@ -2,6 +2,8 @@
 export interface TrackRange {
   start: number;
   tracks: number;
+  /** It is one cylinder's part of a split-cylinder extent. */
+  isSplit?: boolean;
 }
 
 export interface Extent extends TrackRange {
@@ -33,6 +35,23 @@ export function gapsIn(whole: TrackRange, used: TrackRange[]): TrackRange[] {
 /** Adds an extent to the end of a list, as part of the last one where they touch. */
 export function appendExtent(extents: Extent[], extent: Extent): void {
   const last = extents.at(-1);
-  if (last?.volser === extent.volser && endOf(last) === extent.start) last.tracks += extent.tracks;
+  if (last?.volser === extent.volser && endOf(last) === extent.start && !last.isSplit && !extent.isSplit)
+    last.tracks += extent.tracks;
   else extents.push({ ...extent });
+}
+
+/** The same heads on a run of cylinders. */
+export const splitCylinders = (start: number, tracks: number, cylinders: number, heads: number): TrackRange[] =>
+  Array.from({ length: cylinders }, (_, index) => ({ start: start + index * heads, tracks, isSplit: true }));
+
+/** As a label has them: each split-cylinder extent is one, from its first track to its last. */
+export function labelledExtents(ranges: TrackRange[], heads: number): TrackRange[] {
+  const extents: TrackRange[] = [];
+  for (const [index, range] of ranges.entries()) {
+    const before = ranges[index - 1];
+    if (range.isSplit && before?.isSplit && before.start + heads === range.start && before.tracks === range.tracks)
+      extents[extents.length - 1].tracks += heads;
+    else extents.push({ ...range });
+  }
+  return extents;
 }

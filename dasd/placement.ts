@@ -9,6 +9,7 @@ export interface NewFile {
   fileId: string;
   created: JulianDate;
   expires: JulianDate;
+  organization?: 'sequential' | 'direct';
 }
 
 /** What a file turned out to be, at CLOSE. */
@@ -18,6 +19,8 @@ export interface Written {
   extents: Extent[];
   lastRecord: number;
   balance: number;
+  intervalBytes?: number;
+  keyLength?: number;
 }
 
 /** Where an output file's tracks come from, and how it gets its labels. */
@@ -44,7 +47,9 @@ export function addLabels(vtocs: Vtocs, file: NewFile, extents: Extent[], writte
         : undefined;
     vtocs.of(volser).add({
       ...file,
-      organization: 'sequential',
+      organization: file.organization ?? 'sequential',
+      intervalBytes: written?.intervalBytes,
+      keyLength: written?.keyLength,
       firstVolser: volsers[0],
       volumeSequence: index + 1,
       isLastVolume: index === volsers.length - 1,

@@ -2,7 +2,7 @@ import { OperatingError } from '../host/errors.js';
 import type { Disks, Vtocs } from './disks.js';
 import { appendExtent, type Extent, endOf, type TrackRange } from './extent.js';
 import { MAX_EXTENTS_A_VOLUME } from './file-label.js';
-import { type DeviceType, deviceType } from './geometry.js';
+import { type DeviceType, deviceType, tracksMeant } from './geometry.js';
 import { addLabels, type NewFile, type Placement, type Written } from './placement.js';
 import { findFiles } from './sequential-input.js';
 import { TrackLocks } from './track-locks.js';
@@ -17,11 +17,11 @@ const SPARE_VTOC_SLOTS = 64;
  * a job that fails leaves no trace, and the file's older self stays whole.
  */
 export class PoolPlacement implements Placement {
-  readonly type: DeviceType = deviceType('3390');
+  readonly type: DeviceType;
   readonly isStaged = false;
   private readonly locks: TrackLocks;
   private readonly taken: Extent[] = [];
-  private chunkTracks = FIRST_CHUNK_TRACKS;
+  private chunkTracks: number;
 
   /** The file begins on `preferredVolser` if that has room. With `staysThere`, it may be no volume of the pool. */
   constructor(
@@ -30,6 +30,8 @@ export class PoolPlacement implements Placement {
     private readonly preferredVolser?: string,
     private readonly staysThere = false,
   ) {
+    this.type = preferredVolser ? disks.volume(preferredVolser).type : deviceType('3390');
+    this.chunkTracks = tracksMeant(this.type, FIRST_CHUNK_TRACKS);
     this.locks = new TrackLocks(disks.home);
   }
 
@@ -46,7 +48,7 @@ export class PoolPlacement implements Placement {
       }
     });
     appendExtent(this.taken, extent);
-    this.chunkTracks = Math.min(this.chunkTracks * 4, LARGEST_CHUNK_TRACKS);
+    this.chunkTracks = Math.min(this.chunkTracks * 4, tracksMeant(this.type, LARGEST_CHUNK_TRACKS));
     return extent;
   }
 
@@ -57,7 +59,11 @@ export class PoolPlacement implements Placement {
     const others = this.disks
       .list()
       .filter(
-        ({ pool, volser }) => pool && volser !== current && !this.taken.some((extent) => extent.volser === volser),
+        ({ pool, volser, type }) =>
+          pool &&
+          type === this.type.name &&
+          volser !== current &&
+          !this.taken.some((extent) => extent.volser === volser),
       );
     return [...(current ? [current] : []), ...others.map(({ volser }) => volser)];
   }
@@ -65,7 +71,10 @@ export class PoolPlacement implements Placement {
   private takeFrom(vtocs: Vtocs, volser: string): Extent | undefined {
     const vtoc = vtocs.of(volser);
     const mine = this.taken.filter((extent) => extent.volser === volser);
-    if (mine.length >= MAX_EXTENTS_A_VOLUME || (mine.length === 0 && vtoc.freeSlotCount < SPARE_VTOC_SLOTS))
+    if (
+      mine.length >= MAX_EXTENTS_A_VOLUME ||
+      (mine.length === 0 && vtoc.freeSlotCount < (this.staysThere ? 2 : SPARE_VTOC_SLOTS))
+    )
       return undefined;
     const from = mine.length > 0 ? endOf(mine[mine.length - 1]) : 0;
     const gaps = vtoc.freeRanges().filter((gap) => endOf(gap) > from);
@@ -84,7 +93,7 @@ export class PoolPlacement implements Placement {
     const serial = (number: number): string => `POOL${number.toString(36).toUpperCase().padStart(2, '0')}`;
     let number = 1;
     while (this.disks.has(serial(number))) number++;
-    this.disks.create({ volser: serial(number), pool: true });
+    this.disks.create({ volser: serial(number), type: this.type.name, pool: true });
   }
 
   label(vtocs: Vtocs, written: Written): void {

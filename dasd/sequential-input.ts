@@ -1,8 +1,10 @@
-import { OperatingError } from '../host/errors.js';
+import { notSupported, OperatingError } from '../host/errors.js';
+import type { LockMode } from '../host/lock-file.js';
 import type { RecordFormat } from '../records/blocking.js';
 import type { Disks, Vtocs } from './disks.js';
 import type { Extent } from './extent.js';
 import type { FileLabel } from './file-label.js';
+import { FBA_BLOCK_BYTES } from './geometry.js';
 import { COUNT_BYTES, type TrackRecord } from './track.js';
 import { TrackLocks } from './track-locks.js';
 
@@ -15,15 +17,18 @@ export interface FilePart {
 export const extentsOf = ({ volser, label }: FilePart): Extent[] =>
   label.extents.map((range) => ({ volser, ...range }));
 
-/** The sequential files with this id, each as its parts in order. With `volser`, the one that has a part there. */
+export const isFile = (label: FileLabel | undefined): label is FileLabel =>
+  label !== undefined && label.organization !== 'vsam';
+
+/** The files with this id, each as its parts in order. With `volser`, the one that has a part there. */
 export function findFiles(vtocs: Vtocs, fileId: string, volser?: string): FilePart[][] {
   const here = volser ? vtocs.of(volser).find(fileId) : undefined;
-  if (volser && here?.organization !== 'sequential') return [];
+  if (volser && !isFile(here)) return [];
   if (volser && here?.volumeSequence === 1 && here.isLastVolume) return [[{ volser, label: here }]];
   const files = new Map<string, FilePart[]>();
   for (const vtoc of vtocs.all()) {
     const label = vtoc.find(fileId);
-    if (label?.organization !== 'sequential' || (here && label.firstVolser !== here.firstVolser)) continue;
+    if (!isFile(label) || (here && label.firstVolser !== here.firstVolser)) continue;
     files.set(label.firstVolser, [...(files.get(label.firstVolser) ?? []), { volser: vtoc.volume.volser, label }]);
   }
   return [...files.values()].map((parts) => parts.sort((a, b) => a.label.volumeSequence - b.label.volumeSequence));
@@ -31,6 +36,8 @@ export function findFiles(vtocs: Vtocs, fileId: string, volser?: string): FilePa
 
 /** Why a file cannot be read, if it cannot. */
 export function flawOf(parts: FilePart[]): string | undefined {
+  if (parts[0].label.organization === 'other')
+    return 'is an ISAM file or a library of another system, which is not supported: unload it there';
   if (parts.some(({ label }) => !label.isClosed)) return 'was never closed: run the job that writes it again';
   const isWhole =
     parts.every(({ label }, index) => label.volumeSequence === index + 1) && parts.at(-1)?.label.isLastVolume;
@@ -41,6 +48,9 @@ export function flawOf(parts: FilePart[]): string | undefined {
 export class SequentialInput {
   readonly format?: RecordFormat;
   readonly extents: Extent[];
+  readonly label: FileLabel;
+  /** Where the last block's data lies in its image. */
+  readonly lastPlace = { volser: '', position: 0 };
   private readonly locks: TrackLocks;
   private last?: TrackRecord;
 
@@ -49,11 +59,13 @@ export class SequentialInput {
     private readonly disks: Disks,
     private readonly fileId: string,
     volser?: string,
+    private readonly lockMode: LockMode = 'shared',
   ) {
     this.locks = new TrackLocks(disks.home);
     try {
       const parts = disks.withVtocs((vtocs) => this.findAndLock(vtocs, volser));
-      this.format = parts[0].label.format;
+      this.label = parts[0].label;
+      this.format = this.label.format;
       this.extents = parts.flatMap(extentsOf);
     } catch (error) {
       this.close();
@@ -77,8 +89,10 @@ export class SequentialInput {
     }
     if (files.length > 1) throw new OperatingError(`file '${this.fileId}' is on ${places(files)}: name the volume`);
     const [parts] = files;
-    const isFree = parts.flatMap(extentsOf).every((extent) => this.locks.tryLock(extent, 'shared'));
-    const flaw = isFree ? flawOf(parts) : 'is being written: wait until it is closed';
+    const isFree = parts.flatMap(extentsOf).every((extent) => this.locks.tryLock(extent, this.lockMode));
+    const flaw = isFree
+      ? flawOf(parts)
+      : `is ${this.lockMode === 'shared' ? 'being written' : 'open'}: wait until it is closed`;
     if (flaw) throw new OperatingError(`file '${this.fileId}' on ${parts[0].volser} ${flaw}`);
     return parts;
   }
@@ -86,10 +100,17 @@ export class SequentialInput {
   /** Each block is valid until the next is asked for. */
   *blocks(): Generator<Buffer> {
     for (const { volser, start, tracks } of this.extents) {
-      for (const records of this.disks.volume(volser).readTracks(start, tracks)) {
+      const volume = this.disks.volume(volser);
+      const { intervalBytes } = this.label;
+      if (volume.type.isFba && !(intervalBytes && intervalBytes % FBA_BLOCK_BYTES === 0))
+        throw new OperatingError(`the label of '${this.fileId}' gives no size for its control intervals`);
+      this.lastPlace.volser = volser;
+      for (const [track, records] of volume.readTracks(start, tracks, intervalBytes)) {
         for (const record of records) {
           if (record.data.length === 0) return;
-          this.last = record;
+          this.last = volume.type.isFba ? undefined : record;
+          this.lastPlace.position =
+            volume.position(track) + record.offset + record.keyAndData.length - record.data.length;
           yield record.data;
         }
       }
@@ -98,7 +119,8 @@ export class SequentialInput {
 
   /** Where the last block lies, as CCHHR, which its count field begins with. */
   address(): Buffer {
-    const { buffer, byteOffset } = (this.last as TrackRecord).keyAndData;
+    if (!this.last) throw notSupported('ADDROUT on FBA');
+    const { buffer, byteOffset } = this.last.keyAndData;
     return Buffer.from(buffer, byteOffset - COUNT_BYTES, 5);
   }
 

@@ -3,31 +3,39 @@ import { finishWrites, type StorageFile } from '../host/storage.js';
 import type { RecordFormat } from '../records/blocking.js';
 import type { Disks } from './disks.js';
 import { appendExtent, type Extent, totalTracks } from './extent.js';
+import { IntervalBuilder, intervalBytesFor } from './fba-interval.js';
+import { FBA_BLOCK_BYTES } from './geometry.js';
 import type { VolumeWrite } from './journal.js';
 import type { Placement } from './placement.js';
 import { TrackBuilder } from './track.js';
 
 const END_OF_FILE = Buffer.alloc(0);
-const WRITE_BEHIND_TRACKS = 600;
+const WRITE_BEHIND_BYTES = 32 << 20;
+const BUFFER_BYTES = 15 * 56832;
 
-/** Writes the blocks of a sequential disk file, a cylinder's worth of tracks at a time. */
+/** Writes the blocks of a sequential disk file, many tracks at a time. On FBA a control interval stands for a track. */
 export class SequentialOutput {
-  private readonly buffer: Buffer;
+  private readonly buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
   private readonly used: Extent[] = [];
   private readonly stage?: StorageFile;
   private readonly staged: Extent[] = [];
   /** The tracks in `buffer`, and what is left of the extent after them. */
   private buffered: Extent = { volser: '', start: 0, tracks: 0 };
   private tracksLeft = 0;
-  private tracksSinceWriteBehind = 0;
-  private track?: TrackBuilder;
+  private bytesSinceWriteBehind = 0;
+  private track?: TrackBuilder | IntervalBuilder;
+  private intervalBytes?: number;
 
   constructor(
     private readonly disks: Disks,
     private readonly placement: Placement,
+    private readonly askedIntervalBytes?: number,
   ) {
-    this.buffer = Buffer.allocUnsafeSlow(placement.type.heads * placement.type.trackImageBytes);
     if (placement.isStaged) this.stage = disks.home.scratchFile();
+  }
+
+  begin({ blockSize }: RecordFormat): void {
+    if (this.placement.type.isFba) this.intervalBytes = intervalBytesFor(blockSize, this.askedIntervalBytes);
   }
 
   write(block: Uint8Array): void {
@@ -47,19 +55,24 @@ export class SequentialOutput {
   private tryWrite(block: Uint8Array): boolean {
     if (this.track?.add(block)) return true;
     const { type } = this.placement;
+    if (type.isFba) this.intervalBytes ??= FBA_BLOCK_BYTES;
+    const unitBytes = this.intervalBytes ?? type.trackImageBytes;
+    const unit = unitBytes / type.trackImageBytes;
     this.track?.finish();
-    if (this.tracksLeft === 0 || this.buffered.tracks === type.heads) this.flush();
-    if (this.tracksLeft === 0) {
+    if (this.tracksLeft < unit || this.buffered.tracks * type.trackImageBytes + unitBytes > BUFFER_BYTES) this.flush();
+    while (this.tracksLeft < unit) {
       const extent = this.placement.nextExtent();
       if (!extent) return false;
       this.buffered = { ...extent, tracks: 0 };
       this.tracksLeft = extent.tracks;
     }
     const offset = this.buffered.tracks * type.trackImageBytes;
-    const image = this.buffer.subarray(offset, offset + type.trackImageBytes);
-    this.track = new TrackBuilder(type, this.buffered.start + this.buffered.tracks, image);
-    this.buffered.tracks++;
-    this.tracksLeft--;
+    const image = this.buffer.subarray(offset, offset + unitBytes);
+    this.track = type.isFba
+      ? new IntervalBuilder(image)
+      : new TrackBuilder(type, this.buffered.start + this.buffered.tracks, image);
+    this.buffered.tracks += unit;
+    this.tracksLeft -= unit;
     return this.track.add(block);
   }
 
@@ -74,10 +87,10 @@ export class SequentialOutput {
     } else {
       const volume = this.disks.volume(volser);
       volume.file.writeSoon(bytes, volume.position(start));
-      this.tracksSinceWriteBehind += tracks;
-      if (this.tracksSinceWriteBehind >= WRITE_BEHIND_TRACKS) {
+      this.bytesSinceWriteBehind += bytes.length;
+      if (this.bytesSinceWriteBehind >= WRITE_BEHIND_BYTES) {
         volume.file.writeBehind();
-        this.tracksSinceWriteBehind = 0;
+        this.bytesSinceWriteBehind = 0;
       }
     }
     appendExtent(this.used, this.buffered);
@@ -104,7 +117,13 @@ export class SequentialOutput {
       this.disks.withVtocs((vtocs) => {
         if (this.stage) vtocs.alsoWrite(this.stagedWrites(this.stage));
         const { records = 0, balance = 0 } = this.track ?? {};
-        this.placement.label(vtocs, { format, extents: this.used, lastRecord: records, balance });
+        this.placement.label(vtocs, {
+          format,
+          extents: this.used,
+          lastRecord: Math.min(0xff, records),
+          balance,
+          intervalBytes: this.intervalBytes,
+        });
       });
     } finally {
       this.abandon();

@@ -13,12 +13,13 @@ export const FIRST_RECORD_OFFSET = 21;
 const RECORD_ZERO_OFFSET = 5;
 
 export function writeAddress(into: Buffer, offset: number, type: DeviceType, track: number): void {
-  into.writeUInt16BE(Math.floor(track / type.heads), offset);
-  into.writeUInt16BE(track % type.heads, offset + 2);
+  into.writeUInt32BE(type.isFba ? track : Math.floor(track / type.heads) * 0x10000 + (track % type.heads), offset);
 }
 
 export function readAddress(from: Buffer, offset: number, type: DeviceType): number {
-  return from.readUInt16BE(offset) * type.heads + from.readUInt16BE(offset + 2);
+  return type.isFba
+    ? from.readUInt32BE(offset)
+    : from.readUInt16BE(offset) * type.heads + from.readUInt16BE(offset + 2);
 }
 
 export function writeCount(
@@ -55,9 +56,9 @@ export class TrackBuilder {
 
   /** `bytes` is the key followed by the data. Returns false if the track has no room. */
   add(bytes: Uint8Array, keyLength = 0): boolean {
-    const cost = this.type.recordCost(keyLength, bytes.length - keyLength);
-    if (cost > this.balance) return false;
-    this.balance -= cost;
+    const { recordCost, lastRecordCost = recordCost } = this.type;
+    if (lastRecordCost(keyLength, bytes.length - keyLength) > this.balance || this.records === 0xff) return false;
+    this.balance = Math.max(-1, this.balance - recordCost(keyLength, bytes.length - keyLength));
     writeCount(this.image, this.offset, this.type, this.track, ++this.records, bytes.length - keyLength);
     this.image[this.offset + 5] = keyLength;
     this.image.set(bytes, this.offset + COUNT_BYTES);
@@ -78,10 +79,12 @@ export interface TrackRecord {
   data: Buffer;
 }
 
+export const isFormatted = (image: Buffer): boolean => image.readUInt16BE(RECORD_ZERO_OFFSET + 6) === 8;
+
 /** The records after record 0, as views of `image`. */
 export function trackRecords(image: Buffer, type: DeviceType, track: number, volser: string): TrackRecord[] {
   const damaged = (why: string): Error => new OperatingError(`track ${track} of volume ${volser} is damaged: ${why}`);
-  if (image.readUInt16BE(RECORD_ZERO_OFFSET + 6) !== 8) throw damaged('it is not formatted');
+  if (!isFormatted(image)) throw damaged('it is not formatted');
   const records: TrackRecord[] = [];
   for (let count = FIRST_RECORD_OFFSET; image.readInt32BE(count) !== -1; ) {
     const offset = count + COUNT_BYTES;

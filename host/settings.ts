@@ -7,7 +7,13 @@ export const SETTINGS_FORMAT = 1;
 const address = z.string().check(z.regex(/^[0-9A-F]{3}$/, 'an address is three hex digits in capitals, such as "14A"'));
 const volser = z.string().check(z.regex(/^[A-Z0-9@#$-]{1,6}$/, 'a volume serial is 1 to 6 capitals or digits'));
 
-const disk = z.strictObject({ address, volser, type: z.string(), pool: z.optional(z.boolean()) });
+const disk = z.strictObject({
+  address,
+  volser,
+  type: z.string(),
+  pool: z.optional(z.boolean()),
+  virtual: z.optional(z.boolean()),
+});
 /** A `disk` here is one more address for a volume. */
 const device = z.strictObject({
   address,
@@ -56,6 +62,7 @@ const settings = z.strictObject({
   devices: z.array(device),
   redis: z.optional(z.string()),
   sortMemoryMb: z.optional(z.number().check(z.positive())),
+  tapeMb: z.optional(z.number().check(z.positive())),
   phases: z.optional(z.record(z.string(), mappedPhase)),
   fcbs: z.optional(z.record(z.string(), forms)),
   /** The folders of writers, by address. */

@@ -6,7 +6,10 @@ import { OperatingError } from '../host/errors.js';
 import { Home } from '../host/home.js';
 import { transferCount } from '../host/storage.js';
 import type { Card } from '../jcl/diagnostic.js';
+import { memberLines, modulesIn } from '../programs/cobol/object-deck.js';
 import { JobCancel, type StepOutcome, type StepServices } from '../programs/environment.js';
+import type { Member } from '../programs/library/sublibrary.js';
+import { isModule } from '../programs/library/sublibrary.js';
 import { loadPhase, placesOf } from '../programs/phases/load-phase.js';
 import { userStep } from '../programs/phases/user-step.js';
 import { abendOf, runStep } from '../programs/run-step.js';
@@ -105,8 +108,12 @@ function strayFailure(): Promise<never> {
 
 async function runOrder({ kind, name }: StepOrder, context: StepContext): Promise<unknown> {
   if (kind === 'utility') return (await UTILITIES[name].load()).run(context, true);
-  const member = context.libraries.search(context.environment.chains.PHASE, name, 'PHASE');
-  if (!member) throw new OperatingError(`PHASE ${name} NOT FOUND any more`);
+  const { linked, chains } = context.environment;
+  const member = linked ? undefined : context.libraries.search(chains.PHASE, name, 'PHASE');
+  if (!member && !linked) throw new OperatingError(`PHASE ${name} NOT FOUND any more`);
+  const modules = member && isModule(member) ? [] : modulesIn(linked ?? memberLines(member as Member));
+  if (!member || modules.length > 0)
+    return (await import('../programs/cobol/run/run-cobol.js')).runCobol(context, modules);
   const step = userStep(context);
   const finishConsole = captureConsole(step);
   try {

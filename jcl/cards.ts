@@ -1,18 +1,13 @@
 // A deck's bytes into cards, and what a card is by its first columns.
+
 import type { CodePage } from '../records/code-page.js';
 import { DataError } from '../records/data-error.js';
-import { textLines } from '../records/text-lines.js';
+import { textLines, withoutTabs } from '../records/text-lines.js';
 import type { Card } from './diagnostic.js';
 
 export const LAST_TEXT_COLUMN = 71;
 export const CARD_COLUMNS = 80;
 export const MOST_CARDS = 20_000_000;
-const TAB_COLUMNS = 8;
-
-function expandTabs(line: string): string {
-  if (!line.includes('\t')) return line;
-  return line.split('\t').reduce((done, part) => done + ' '.repeat(TAB_COLUMNS - (done.length % TAB_COLUMNS)) + part);
-}
 
 export function trimBlanks(text: string): string {
   let end = text.length;
@@ -22,7 +17,7 @@ export function trimBlanks(text: string): string {
 
 export function* deckCards(chunks: Iterable<Buffer>, file: string, codePage: CodePage): Generator<Card> {
   let line = 0;
-  for (const text of textLines(chunks, { codePage, tidy: expandTabs })) {
+  for (const text of textLines(chunks, { codePage, tidy: withoutTabs })) {
     if (++line > MOST_CARDS) throw new DataError(`it has over ${MOST_CARDS} cards: bring its data in with vse import`);
     yield { text: trimBlanks(text), file, line };
   }

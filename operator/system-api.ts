@@ -1,12 +1,13 @@
 // What a Node program can do with a system.
+
 import type { Home } from '../host/home.js';
 import { checkDecks, type Deck } from '../initiators/check/check-decks.js';
+import { hostStep, theCatalogWith } from '../initiators/system/host-step.js';
 import type { Diagnostic } from '../jcl/diagnostic.js';
 import { labelFor, openLabel } from '../programs/files/open-file.js';
 import type { DataFile, OpenOptions } from '../programs/step.js';
 import { Spool } from '../spool/spool.js';
 import { enqueue } from '../spool/submit.js';
-import { hostStep, theCatalogWith } from './host-step.js';
 import { draftsOf, type EntryReport, entryReport, type JobReport } from './jobs.js';
 import { runDecks } from './run-decks.js';
 

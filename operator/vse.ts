@@ -48,6 +48,8 @@ const server = (): Promise<typeof import('./commands/server.js')> => import('./c
 const files = (): Promise<typeof import('./commands/files.js')> => import('./commands/files.js');
 const operating = (): Promise<typeof import('./commands/console.js')> => import('./commands/console.js');
 const night = (): Promise<typeof import('./commands/night.js')> => import('./commands/night.js');
+const transfer = (): Promise<typeof import('./commands/transfer.js')> => import('./commands/transfer.js');
+const media = (): Promise<typeof import('./commands/media.js')> => import('./commands/media.js');
 const checking = (): Promise<typeof import('./commands/check.js')> => import('./commands/check.js');
 
 define(
@@ -176,24 +178,48 @@ const placed = (command: Command): Command =>
     .option('--catalog <name>', 'the catalog of a cluster')
     .option('--password <password>', "a cluster's read password");
 
-define(
-  program,
-  'import <path> <file-id>',
-  'copy a host file to a sequential file',
-  async () => (await files()).importFile,
+const formed = (command: Command): Command =>
+  placed(command)
+    .addOption(
+      new Option('--text', "the host file is lines of text, and the records are in the system's code page").conflicts([
+        'rdw',
+        'copybook',
+      ]),
+    )
+    .addOption(new Option('--rdw', 'each record of the host file is behind its length').conflicts('copybook'))
+    .option('--copybook <path>', 'the host file is CSV or JSON Lines with these fields')
+    .option('--use <item>', 'the record or REDEFINES to use, in place of the first', collected)
+    .addOption(new Option('--format <format>', 'by default from the name of the host file').choices(['csv', 'jsonl']))
+    .option('--encoding <name>', "the host file's, such as utf-16le or windows-1252");
+
+formed(
+  define(
+    program,
+    'import <path> <file-id>',
+    'copy a host file to a sequential file, or to the cluster of that name',
+    async () => (await transfer()).importFile,
+  ),
 )
-  .requiredOption('--lrecl <n>', 'the record length', integer(1, 32760))
-  .option('--text', "turn lines into records in the system's code page")
-  .option('--volume <volser>', 'put it on this volume, and not in the pool')
-  .option('--replace', 'take the place of a file with this id');
-placed(
+  .option('--lrecl <n>', 'the record length', integer(1, 32760))
+  .option('--variable', 'make variable records')
+  .addOption(
+    new Option('--replace', "take the place of a file with this id, or of a cluster's records").conflicts('append'),
+  )
+  .option('--append', "add to a cluster's records");
+formed(
   define(
     program,
     'export <file-id> <path>',
     'copy a sequential file or a cluster to a host file',
-    async () => (await files()).exportFile,
+    async () => (await transfer()).exportFile,
   ),
-).option('--text', 'turn records into lines');
+).option('--crlf', 'end lines as Windows does');
+define(
+  program,
+  'copybook <path>',
+  "print a copybook's layout for a TypeScript program",
+  async () => (await transfer()).printLayout,
+).option('--use <item>', 'the record or REDEFINES to use, in place of the first', collected);
 
 const file = program.command('file').description('look at files without a deck');
 define(file, 'list [prefix]', 'list the sequential files and clusters', async () => (await files()).listFiles).option(
@@ -213,15 +239,59 @@ const lib = program.command('lib').description('libraries');
 define(
   lib,
   'add <path...>',
-  'catalog files as members: POST.ts becomes phase POST',
-  async () => (await files()).addMembers,
+  'catalog files as members: POST.ts or POST.cbl becomes phase POST',
+  async () => (await import('./commands/libraries.js')).addMembers,
 ).option('--sublib <name>', 'the sublibrary', 'PRD2.PROD');
 
+function deviceAddress(text: string): string {
+  if (/^[0-9A-F]{3}$/i.test(text)) return text.toUpperCase();
+  throw new InvalidArgumentError('Give three hex digits.');
+}
+
+const IN_PLACE_FLAG = ['--in-place', 'use the file itself, and not a copy'] as const;
 const volume = program.command('volume').description('disk volumes');
-define(volume, 'list', 'list the volumes', async () => (await system()).listVolumes).option(...JSON_FLAG);
-define(volume, 'create <volser>', 'add an empty volume', async () => (await system()).createVolume)
-  .option('--type <type>', 'the device type', '3390')
+define(volume, 'list', 'list the volumes', async () => (await media()).listVolumes).option(...JSON_FLAG);
+define(volume, 'create <volser>', 'add an empty volume', async () => (await media()).createVolume)
+  .option('--type <type>', 'the device type, or a model such as 3380-E', '3390')
+  .option('--cylinders <n>', 'the size of a CKD disk', integer(3, 65520))
+  .option('--blocks <n>', 'the size of an FBA disk', integer(100, 2 ** 26))
+  .option('--address <cuu>', 'by default the first that is free', deviceAddress)
   .option('--pool', 'let the system place files on it');
+define(volume, 'attach <path>', "add a volume from one of Hercules' images", async () => (await media()).attachImage)
+  .option(...IN_PLACE_FLAG)
+  .option('--type <type>', 'of an FBA image (default: by its size)')
+  .option('--address <cuu>', 'by default the first that is free', deviceAddress);
+define(
+  volume,
+  'export <volser> <path>',
+  'write a volume as an image for Hercules',
+  async () => (await media()).exportImage,
+);
+define(volume, 'vtoc <volser>', "list a volume's files and extents", async () => (await media()).showVtoc).option(
+  ...JSON_FLAG,
+);
+define(volume, 'remove <volser>', 'take a volume away', async () => (await media()).removeVolume).option(
+  '--force',
+  'even if it has files',
+);
+
+const tape = program.command('tape').description('tapes');
+define(tape, 'list', 'list the tapes', async () => (await media()).listTapes).option(...JSON_FLAG);
+define(tape, 'create <volser>', 'add an empty tape', async () => (await media()).createTape).option(
+  '--unlabelled',
+  'without a volume label',
+);
+define(tape, 'attach <path>', 'add a tape from an AWS or HET file', async () => (await media()).attachTape)
+  .option(...IN_PLACE_FLAG)
+  .option('--name <name>', "by default its serial, or else the file's name");
+define(tape, 'export <name> <path>', 'write a tape as an AWS file', async () => (await media()).exportTape);
+define(tape, 'map <name>', "list a tape's files", async () => (await media()).mapTape).option(...JSON_FLAG);
+define(
+  tape,
+  'mount <cuu> [name]',
+  'put a tape on a drive for all jobs, or with no name take it off',
+  async () => (await media()).mountOnDrive,
+).option('--read-only', 'refuse to write on it');
 
 define(program, 'init', 'create the system folder', async () => (await system()).init)
   .option('--codepage <name>', 'EBCDIC 037, 273, 500, 1047, 1140 and their kin, or ascii (default: 037)')

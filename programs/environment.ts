@@ -21,6 +21,8 @@ export interface ExtentCard {
   type: number;
   start?: number;
   tracks?: number;
+  /** The last head of a split cylinder. */
+  splitHead?: number;
 }
 
 export type Retention = { days: number } | { until: JulianDate };
@@ -38,6 +40,9 @@ export interface DiskLabel {
   records?: [primary: number, secondary: number];
   recordSize?: number;
   blockSize?: number;
+  intervalBytes?: number;
+  /** It takes free tracks of its volume, as a file of the pool does. */
+  isPlacedFreely?: boolean;
   dataBuffers?: number;
   indexBuffers?: number;
   bufferSpace?: number;
@@ -53,6 +58,14 @@ export interface TapeLabel {
   fileId?: string;
   origin: string;
   volser?: string;
+  unit?: string;
+  retention?: Retention;
+  volumeSequence?: number;
+  fileSequence?: number;
+  generation?: number;
+  version?: number;
+  /** DISP=MOD. */
+  appends?: boolean;
 }
 
 export type Label = DiskLabel | TapeLabel;
@@ -64,9 +77,13 @@ export interface StepEnvironment {
   codePage: string;
   program: string;
   parm: string;
+  /** The cards of a phase that is in no library. */
+  linked?: string[];
   /** The EXEC statement's first card. */
   card: Card;
   job: { name: string; number: number; partition: string; date: string };
+  /** Tells this run of the entry from every other. */
+  run: string;
   systemId: number;
   upsi: boolean[];
   sysparm: string;
@@ -76,6 +93,8 @@ export interface StepEnvironment {
   labels: Label[];
   temporaryLabelCount: number;
   units: Record<string, Assignment>;
+  /** By unit, the drives of ASSGN with ALT. */
+  alternates?: Record<string, string[]>;
   /** The sublibraries to search, in order. */
   chains: Record<ChainType, string[]>;
 }

@@ -31,6 +31,8 @@ export class StepContext {
   cancellation?: JobCancel;
   /** How often `dataCard` has come to an end of data. */
   dataEnds = 0;
+  /** Likewise for `controlCard`. */
+  controlEnds = 0;
   private isAtEndOfJob = false;
 
   constructor(
@@ -125,9 +127,10 @@ export class StepContext {
   /** A utility's next card. Its cards also end before a statement of job control. */
   controlCard(): Card | undefined {
     const next = this.deviceOf('SYSIPT', ['reader']) && this.services.peekCard();
-    if (!next || isJobControl(next)) return undefined;
-    this.services.nextCard();
-    return isEndOfData(next) ? undefined : next;
+    const card = next && !isJobControl(next) ? this.services.nextCard() : undefined;
+    if (card && !isEndOfData(card)) return card;
+    this.controlEnds++;
+    return undefined;
   }
 
   printOn(device: Device | undefined, control: string, text: string): void {

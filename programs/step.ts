@@ -4,8 +4,14 @@ import type { Fields, Layout } from '../records/layout.js';
 /** Bytes, or text in the system's code page. Text is padded with blanks, unless the search is generic. */
 export type Key = string | Uint8Array;
 
-/** A key, the number of a slot (from 1), or a relative byte address. */
-export type Locator = Key | number | { rba: number };
+/** In a direct file: a track from 0, and a record on it from 1. */
+export interface TrackAddress {
+  track: number;
+  record: number;
+}
+
+/** A key, the number of a slot (from 1), or an address. */
+export type Locator = Key | number | { rba: number } | TrackAddress;
 
 export interface OpenOptions {
   mode: 'input' | 'output' | 'update';
@@ -17,6 +23,13 @@ export interface OpenOptions {
   blockSize?: number;
   /** Empties a reusable cluster, as DISP=NEW does. */
   reset?: boolean;
+  /** Output goes behind the records that the file has. */
+  appends?: boolean;
+  /** Of a new direct or ISAM file. A direct file's key is the start of its record. */
+  keyLength?: number;
+  keyOffset?: number;
+  /** False leaves a tape behind the file at CLOSE, for the next one. */
+  rewind?: boolean;
   password?: string;
   /** The logical unit to use where no EXTENT names one. By default the file's name, if that is a unit. */
   unit?: string;
@@ -33,6 +46,8 @@ export interface SearchOptions {
   position?: boolean;
   /** Skip-sequential: like `position`, and each key must be at least the one before. */
   skip?: boolean;
+  /** In a direct file, the track at which the search for a key begins. */
+  track?: number;
 }
 
 export interface PutOptions {
@@ -42,12 +57,14 @@ export interface PutOptions {
   sequential?: boolean;
   /** Takes the place of a record with the same key or slot. */
   replace?: boolean;
+  /** Of a direct file. By default the first with room. */
+  track?: number;
 }
 
 /** An open file. A VSAM request that fails throws an error with a `feedback` code, and a failed OPEN one with `openCode`. */
 export interface DataFile extends Iterable<Buffer> {
   readonly fileId: string;
-  readonly organization: 'sequential' | 'indexed' | 'nonindexed' | 'numbered';
+  readonly organization: 'sequential' | 'indexed' | 'nonindexed' | 'numbered' | 'direct';
   /** Of the longest record. */
   readonly recordLength: number | undefined;
   readonly keyLength: number;
@@ -55,6 +72,7 @@ export interface DataFile extends Iterable<Buffer> {
   /** Of the record last read or written. */
   readonly rba: number | undefined;
   readonly slot: number | undefined;
+  readonly place: TrackAddress | undefined;
   /** Through a path: whether the next record has the same alternate key. */
   readonly hasDuplicate: boolean;
   next(): Buffer | undefined;

@@ -7,7 +7,7 @@ const ABSENT = -1;
 export class CodePage {
   readonly blank: number;
   readonly isEbcdic: boolean;
-  private readonly bytes = new Int16Array(0x2100).fill(ABSENT);
+  private readonly bytes = new Int16Array(0x2200).fill(ABSENT);
 
   constructor(
     readonly name: string,
@@ -73,3 +73,17 @@ export function codePage(spelling: string): CodePage {
   loaded.set(name, page);
   return page;
 }
+
+export const WINDOWS_1252 = new CodePage(
+  'windows-1252',
+  Uint16Array.from(
+    { length: 256 },
+    (_, byte) => '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'.charCodeAt(byte - 0x80) || byte,
+  ),
+);
+
+/** For a text file of the host's. */
+export const hostCodePage = (spelling: string): CodePage =>
+  /^(windows-?|cp)?1252$/i.test(spelling)
+    ? WINDOWS_1252
+    : codePage(/^(latin-?1|iso-?8859-?1)$/i.test(spelling) ? 'ascii' : spelling);

@@ -1,6 +1,6 @@
 import type { CodePage } from './code-page.js';
 import { DataError } from './data-error.js';
-import { readBinary, readPacked, readZoned, writeBinary, writePacked, writeZoned } from './decimal.js';
+import { readBinary, readPacked, readZoned, writeBinary, writePacked, writeZoned, ZONED_SIGNS } from './decimal.js';
 
 /** `length` is in bytes. A number is a bigint in its smallest unit: PIC S9(7)V99 holds cents. */
 export interface Field {
@@ -8,6 +8,8 @@ export interface Field {
   readonly length: number;
   /** Numbers are signed unless this is set. */
   readonly unsigned?: boolean;
+  /** Of a zoned field whose sign is not over its last digit. */
+  readonly sign?: 'leading' | 'leading separate' | 'trailing separate';
   /** From 0. By default a field follows the one before it. */
   readonly offset?: number;
 }
@@ -30,7 +32,34 @@ export interface Layout<F extends Fields> {
 
 type Value = string | Buffer | bigint;
 
-function readField({ type, unsigned }: Field, bytes: Uint8Array, page: CodePage): Value {
+function readSigned({ sign }: Field, bytes: Uint8Array, page: CodePage): bigint {
+  const magnitude = (digits: Uint8Array): bigint => (digits.length > 0 ? readZoned(digits, page.isEbcdic) : 0n);
+  if (sign === 'leading') {
+    const first = magnitude(bytes.subarray(0, 1));
+    const isNegative = (page.isEbcdic ? ZONED_SIGNS.ebcdic : ZONED_SIGNS.ascii)[bytes[0]] >= 16;
+    return first * 10n ** BigInt(bytes.length - 1) + (isNegative ? -1n : 1n) * magnitude(bytes.subarray(1));
+  }
+  const [mark, digits] =
+    sign === 'leading separate' ? [bytes[0], bytes.subarray(1)] : [bytes[bytes.length - 1], bytes.subarray(0, -1)];
+  const text = page.decode(Uint8Array.of(mark));
+  if (text !== '+' && text !== '-') throw new DataError(`its sign is '${text}'`);
+  return text === '-' ? -magnitude(digits) : magnitude(digits);
+}
+
+function writeSigned({ sign }: Field, bytes: Uint8Array, value: bigint, page: CodePage): void {
+  const digits = sign === 'leading' ? bytes : sign === 'leading separate' ? bytes.subarray(1) : bytes.subarray(0, -1);
+  writeZoned(digits, value < 0n ? -value : value, page.isEbcdic, 'unsigned');
+  if (sign !== 'leading')
+    bytes.set(page.encode(value < 0n ? '-' : '+'), sign === 'leading separate' ? 0 : digits.length);
+  else
+    bytes[0] = page.isEbcdic
+      ? (value < 0n ? 0xd0 : 0xc0) | (bytes[0] & 0xf)
+      : (value < 0n ? '}JKLMNOPQR' : '{ABCDEFGHI').charCodeAt(bytes[0] & 0xf);
+}
+
+export function readField(field: Field, bytes: Uint8Array, page: CodePage): Value {
+  const { type, unsigned, sign } = field;
+  if (type === 'zoned' && sign) return readSigned(field, bytes, page);
   if (type === 'text') return page.decode(bytes).replace(/ +$/, '');
   if (type === 'bytes') return Buffer.from(bytes);
   if (type === 'packed') return readPacked(bytes);
@@ -38,7 +67,8 @@ function readField({ type, unsigned }: Field, bytes: Uint8Array, page: CodePage)
   return readBinary(bytes, unsigned ? 'unsigned' : 'signed');
 }
 
-function writeField({ type, unsigned, length }: Field, bytes: Uint8Array, value: Value, page: CodePage): void {
+export function writeField(field: Field, bytes: Uint8Array, value: Value, page: CodePage): void {
+  const { type, unsigned, length } = field;
   if (type === 'text' || type === 'bytes') {
     const encoded = typeof value === 'string' ? page.encode(value, length) : value;
     if (typeof encoded !== 'object' || encoded.length !== length) throw new DataError(`give text, or ${length} bytes`);
@@ -49,6 +79,7 @@ function writeField({ type, unsigned, length }: Field, bytes: Uint8Array, value:
   if (unsigned && value < 0n) throw new DataError(`${value} is negative, and the field is unsigned`);
   const signing = unsigned ? 'unsigned' : 'signed';
   if (type === 'packed') writePacked(bytes, value, signing);
+  else if (type === 'zoned' && field.sign) writeSigned(field, bytes, value, page);
   else if (type === 'zoned') writeZoned(bytes, value, page.isEbcdic, signing);
   else writeBinary(bytes, value, signing);
 }

@@ -1,6 +1,7 @@
 // Text files as people have them: UTF-8, UTF-16, Latin-1 or EBCDIC, with any kind of line end.
+
 import { isUtf8 } from 'node:buffer';
-import { type CodePage, codePage } from './code-page.js';
+import { type CodePage, codePage, hostCodePage, WINDOWS_1252 } from './code-page.js';
 import { DataError } from './data-error.js';
 
 const CARD_BYTES = 80;
@@ -40,11 +41,31 @@ function* ebcdicCards(chunks: Iterable<Buffer>, page: CodePage): Generator<strin
   }
 }
 
-/** Each line is UTF-8 if it can be, else Latin-1: no Latin-1 text that people write is also valid UTF-8. */
+/** Each line is UTF-8 if it can be, else Latin-1 as Windows has it: no Latin-1 text that people write is also valid UTF-8. */
 function fromBytes(latin1: string): string {
   if (!/[\x80-\xff]/.test(latin1)) return latin1;
   const bytes = Buffer.from(latin1, 'latin1');
-  return isUtf8(bytes) ? bytes.toString('utf8') : latin1;
+  return isUtf8(bytes) ? bytes.toString('utf8') : WINDOWS_1252.decode(bytes);
+}
+
+function decoderOf(encoding: string): (chunk: Buffer) => string {
+  if (/^((cp|ibm)-?)?\d+$|^windows-?1252$/i.test(encoding) && !/^(cp)?(125[013-8]|866)$/i.test(encoding))
+    return (chunk) => hostCodePage(encoding).decode(chunk).replaceAll('\x85', '\n');
+  let decoder: InstanceType<typeof TextDecoder>;
+  try {
+    decoder = new TextDecoder(encoding.replace(/^utf(\d)/i, 'utf-$1'), { fatal: true });
+  } catch {
+    throw new DataError(
+      `there is no encoding '${encoding}': use one such as utf-8, utf-16le, windows-1252, iso-8859-15 or cp037`,
+    );
+  }
+  return (chunk) => {
+    try {
+      return decoder.decode(chunk, { stream: true });
+    } catch {
+      throw new DataError(`it is not ${encoding}`);
+    }
+  };
 }
 
 export interface TextOptions {
@@ -52,11 +73,13 @@ export interface TextOptions {
   codePage: CodePage;
   /** Applied to each line of a text file, and never to raw cards, whose every byte is data. */
   tidy?: (line: string) => string;
+  /** Where the user says what it is. */
+  encoding?: string;
 }
 
 export function* textLines(
   source: Iterable<Buffer>,
-  { codePage: system, tidy = (line) => line }: TextOptions,
+  { codePage: system, tidy = (line) => line, encoding: given }: TextOptions,
 ): Generator<string> {
   const iterator = source[Symbol.iterator]();
   const first = iterator.next();
@@ -66,11 +89,13 @@ export function* textLines(
     yield* { [Symbol.iterator]: () => iterator };
   })();
   const ebcdic = system.isEbcdic ? system : codePage('037');
-  const encoding = detectEncoding(first.value);
+  const encoding = given ? 'given' : detectEncoding(first.value);
+  const decodeGiven = given && decoderOf(given);
   if (encoding === 'ebcdic-cards') return yield* ebcdicCards(chunks, ebcdic);
 
   const wide = encoding.startsWith('utf-16') ? new TextDecoder(encoding) : undefined;
   const decode = (chunk: Buffer): string => {
+    if (decodeGiven) return decodeGiven(chunk);
     if (wide) return wide.decode(chunk, { stream: true });
     return encoding === 'bytes' ? chunk.toString('latin1') : ebcdic.decode(chunk).replaceAll('\x85', '\n');
   };
@@ -95,4 +120,11 @@ export function* textLines(
   }
   while (rest.endsWith(CTRL_Z)) rest = rest.slice(0, -1);
   if (rest) yield finish(rest.replace(/\r+$/, ''));
+}
+
+const TAB_COLUMNS = 8;
+
+export function withoutTabs(line: string): string {
+  if (!line.includes('\t')) return line;
+  return line.split('\t').reduce((done, part) => done + ' '.repeat(TAB_COLUMNS - (done.length % TAB_COLUMNS)) + part);
 }

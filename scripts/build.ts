@@ -26,6 +26,7 @@ await build({
     vse: 'operator/vse.ts',
     partition: 'initiators/partition-main.ts',
     program: 'initiators/program-main.ts',
+    'build-cobol': 'programs/cobol/build-main.ts',
     'synthetic-load': 'initiators/simulator/synthetic-load.ts',
   },
   outdir: 'dist',

@@ -11,6 +11,7 @@ fi
 missing=
 command -v redis-server >/dev/null || missing="$missing redis-server"
 command -v dasdls >/dev/null || missing="$missing hercules"
+command -v cobc >/dev/null || missing="$missing gnucobol3"
 [ -n "$missing" ] || exit 0
 
 as_root=

@@ -13,7 +13,7 @@ import { SORT_STATEMENTS } from '../programs/sort/language/statements.js';
 import { IDLE_SORT_OPERANDS } from '../programs/sort/settings.js';
 import { UTILITIES } from '../programs/utilities.js';
 
-const EFFECTS = { runs: 'Runs', none: 'No effect', later: 'Checked only', refused: 'Refused' };
+const EFFECTS = { runs: 'Runs', none: 'No effect', refused: 'Refused' };
 
 const table = (heading: string[], rows: string[][]): string =>
   [heading, heading.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
@@ -27,7 +27,6 @@ export function supportTable(): string {
 \`npm run docs\` writes this page from the tables that run the statements. What is not on it is refused by name.
 
 - **No effect**: accepted, since it means nothing off the mainframe.
-- **Checked only**: a mistake in it is an error. A correct one does nothing, and the listing or the OPEN says so.
 - **Refused**: the job is cancelled, or the command fails, with a message that names it.
 
 ## Job control
@@ -37,7 +36,7 @@ ${table(
   statements.map(([verb, { effect = 'runs', summary }]) => [verb, EFFECTS[effect as keyof typeof EFFECTS], summary]),
 )}
 
-These options, with their NO forms, have no effect: ${list(IDLE_SWITCHES)}. System units on disk or tape are refused.
+These options, with their NO forms, have no effect: ${list(IDLE_SWITCHES)}. SYSOUT is refused.
 
 ## JECL
 
@@ -74,7 +73,7 @@ ${table(
   IDCAMS_COMMANDS.map(({ names, summary }) => [list(names), summary]),
 )}
 
-The modal commands are IF, ELSE, DO, END, SET, PARM and CANCEL. Refused: ${list(REFUSED_IDCAMS_COMMANDS)}, and every file on tape.
+The modal commands are IF, ELSE, DO, END, SET, PARM and CANCEL. Refused: ${list(REFUSED_IDCAMS_COMMANDS)} and SYNONYMLIST.
 
 No effect: ${list(new Keywords(IDLE_DEFINE_KEYWORDS).names)}, AUTHORIZATION, EXCEPTIONEXIT, IGNOREERROR; BLDINDEX's sort options; EXPORT's CIMODE; the blocking, buffers and compaction of BACKUP; the sizes in RESTORE's OBJECTS; PARM's GRAPHICS and TEST. SPEED, REPLICATE, ORDERED, WRITECHECK, CODE and ATTEMPTS are only stored.
 
@@ -84,7 +83,7 @@ ${table(['Statement', 'Operands'], Object.entries(SORT_STATEMENTS))}
 
 Formats: ${list(FORMAT_NAMES)}.
 
-No effect: ${list(IDLE_SORT_OPERANDS)}; and on INPFIL and OUTFIL, TOL, BYPASS, VOLUME, OPEN, CLOSE, NOCHAIN, NOTPMK and PRESEQ. Refused: PARSE, TYPE=D, DATA=A, BUFOFF, and exits other than E15 and E35.
+No effect: ${list(IDLE_SORT_OPERANDS)}; and on INPFIL and OUTFIL, TOL, BYPASS, VOLUME, OPEN, NOCHAIN and PRESEQ. Refused: PARSE, TYPE=D, DATA=A, BUFOFF, and exits other than E15 and E35.
 
 ## LIBR
 

@@ -1,12 +1,22 @@
 // The examples of each page run in order, on a system of their own.
+
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { installedPath } from '../host/installation.js';
+import { predict, variantsOf } from '../initiators/simulator/experiment.js';
+import { readScenario } from '../initiators/simulator/scenario-file.js';
+import { ganttChart } from '../operator/reports/gantt.js';
 import { supportTable } from '../scripts/support-table.js';
 import { afterTest, newSystem, VSE } from './support/system.js';
 
-const pages = ['README.md', ...fs.readdirSync(installedPath('docs')).map((name) => `docs/${name}`)];
+const pages = [
+  'README.md',
+  ...fs
+    .readdirSync(installedPath('docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 const read = (page) => fs.readFileSync(installedPath(page), 'utf8');
 const blocksOf = (page) =>
   [...read(page).matchAll(/^```(\w+)\n([\s\S]*?)^```/gm)].map(([, language, text]) => ({ language, text }));
@@ -55,4 +65,11 @@ test('the support table is that of the code', () => {
 test.each(pages)('the links in %s lead somewhere', (page) => {
   const targets = [...read(page).matchAll(/\]\(([^)#:]+)[)#]/g)].map(([, target]) => installedPath(page, '..', target));
   expect(targets.filter((target) => !fs.existsSync(target))).toEqual([]);
+});
+
+test.each(fs.readdirSync(installedPath('examples', 'experiments')))('the chart of %s is current', (name) => {
+  const variants = variantsOf(readScenario(Buffer.from(read(`examples/experiments/${name}`)), name));
+  expect(read(`docs/charts/${name.replace('yaml', 'svg')}`), 'write it with --svg').toBe(
+    ganttChart(variants.map((each) => predict(each.name, each.scenario))),
+  );
 });

@@ -1,7 +1,8 @@
 import type { Catalog } from './catalog/catalog.js';
 import { requirePassword } from './catalog/passwords.js';
+import { alternateIndexOf } from './cluster-file.js';
 import { CatalogError, OpenError } from './errors.js';
-import { alternateIndexOf, entryToOpen } from './open-cluster.js';
+import { entryToOpen } from './open-cluster.js';
 import { commitSpheres } from './sphere/commit.js';
 import type { Member } from './sphere/member.js';
 import { Sphere } from './sphere/sphere.js';

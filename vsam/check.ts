@@ -1,10 +1,11 @@
 // The consistency checker behind EXAMINE and `vse fsck`.
+
 import { describeExtent, type Extent, gapsIn, overlap } from '../dasd/extent.js';
 import { messageOf } from '../host/errors.js';
 import type { Catalog } from './catalog/catalog.js';
 import type { Catalogs } from './catalog/catalogs.js';
 import { type ClusterEntry, componentsOf, NONE } from './catalog/entries.js';
-import { alternateIndexOf } from './open-cluster.js';
+import { alternateIndexOf } from './cluster-file.js';
 import type { Member } from './sphere/member.js';
 import { Sphere } from './sphere/sphere.js';
 import { pointersOf } from './stores/alternate-record.js';

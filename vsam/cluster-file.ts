@@ -3,8 +3,11 @@ import { isVariableNumbered } from './catalog/entries.js';
 import { type Argument, ClusterReader, type Target } from './cluster-reader.js';
 import { VsamError } from './errors.js';
 import { commitSpheres } from './sphere/commit.js';
+import type { Member } from './sphere/member.js';
 import type { Sphere } from './sphere/sphere.js';
-import type { AlternateIndex } from './stores/alternate-index.js';
+import { AlternateIndex } from './stores/alternate-index.js';
+import type { KeyedStore } from './stores/keyed-store.js';
+import { PathView } from './stores/path-view.js';
 import { describeKey, type RecordId } from './stores/record-store.js';
 import { UpgradeSet } from './stores/upgrade-set.js';
 
@@ -21,6 +24,10 @@ export interface Writing {
   /** The alternate indexes that follow each change. */
   upgraded: () => AlternateIndex[];
   holdWaitMs: number;
+}
+
+export function alternateIndexOf(sphere: Sphere, member: Member): AlternateIndex {
+  return new AlternateIndex(member.entry, member.keyed as KeyedStore, sphere.members[0].entry);
 }
 
 /** An open cluster, alternate index or path. */
@@ -124,6 +131,17 @@ export class ClusterFile extends ClusterReader {
     } finally {
       this.endRequest();
     }
+  }
+
+  /** Reads in the order of the alternate index with this key, and sees this open's changes at once. */
+  byAlternateKey(offset: number, length: number, mayBeEmpty: boolean): ClusterReader | undefined {
+    const { sphere, member } = this;
+    const index = sphere.members.find(
+      ({ entry }) => entry.relate && entry.keyOffset === offset && entry.keyLength === length,
+    );
+    if (!index || (index.isEmpty && !mayBeEmpty)) return undefined;
+    const view = new PathView(alternateIndexOf(sphere, index), member.store);
+    return new ClusterReader(sphere, { name: index.entry.name, member, view, keyed: index.entry });
   }
 
   /** Empties the cluster and its alternate indexes. */

@@ -181,6 +181,13 @@ export class ClusterReader {
     return isFound;
   }
 
+  /** Makes the record that was just read the one that comes next. */
+  stay(): true {
+    this.positionAtFound(true);
+    this.endRequest();
+    return true;
+  }
+
   next(): Buffer | undefined {
     return this.move(1);
   }

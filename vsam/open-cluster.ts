@@ -2,14 +2,12 @@ import type { Catalog } from './catalog/catalog.js';
 import type { Contents } from './catalog/contents.js';
 import { type ClusterEntry, type Entry, isCluster } from './catalog/entries.js';
 import { allows } from './catalog/passwords.js';
-import { ClusterFile } from './cluster-file.js';
+import { alternateIndexOf, ClusterFile } from './cluster-file.js';
 import type { Target } from './cluster-reader.js';
 import { OpenError } from './errors.js';
 import type { BufferRequest } from './sphere/buffers.js';
-import type { Member } from './sphere/member.js';
 import { Sphere } from './sphere/sphere.js';
-import { AlternateIndex } from './stores/alternate-index.js';
-import type { KeyedStore } from './stores/keyed-store.js';
+import type { AlternateIndex } from './stores/alternate-index.js';
 import { PathView } from './stores/path-view.js';
 
 const HOLD_WAIT_MS = 5000;
@@ -20,6 +18,8 @@ export interface OpenRequest extends BufferRequest {
   reset?: boolean;
   /** An empty cluster does not open for input, unless this is set. */
   mayBeEmpty?: boolean;
+  /** A load fills the empty alternate indexes too. */
+  buildsIndexes?: boolean;
   password?: string;
   /** The caller has already checked the master password. */
   isAuthorized?: boolean;
@@ -62,10 +62,6 @@ function checkAccess(
     throw new OpenError('conflict', `${cluster.name} is read-only: ALTER it with UNINHIBIT`);
 }
 
-export function alternateIndexOf(sphere: Sphere, member: Member): AlternateIndex {
-  return new AlternateIndex(member.entry, member.keyed as KeyedStore, sphere.members[0].entry);
-}
-
 function attach(sphere: Sphere, named: Entry, cluster: ClusterEntry, request: OpenRequest): ClusterFile {
   const [base] = sphere.members;
   const member = sphere.members.find(({ entry }) => entry.id === cluster.id);
@@ -91,10 +87,13 @@ function attach(sphere: Sphere, named: Entry, cluster: ClusterEntry, request: Op
   const followers = sphere.members
     .filter((each) => each !== base && ((upgrades && each.entry.upgrade) || (isPath && each === member)))
     .map((each) => ({ member: each, index: alternateIndexOf(sphere, each) }));
+  const buildsIndexes = request.buildsIndexes && (request.reset || base.isEmpty);
   const none: AlternateIndex[] = [];
   // One that BLDINDEX has yet to build is left alone.
   const upgraded = (): AlternateIndex[] =>
-    followers.length === 0 ? none : followers.filter((each) => !each.member.isEmpty).map(({ index }) => index);
+    followers.length === 0
+      ? none
+      : followers.filter((each) => buildsIndexes || !each.member.isEmpty).map(({ index }) => index);
   const file = new ClusterFile(sphere, target, { upgraded, holdWaitMs: request.holdWaitMs ?? HOLD_WAIT_MS });
   if (request.reset && !file.isEmpty) {
     if (!file.entry.reuse)

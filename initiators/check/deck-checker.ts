@@ -130,9 +130,10 @@ export class DeckChecker extends Interpreter {
     if (!this.findings.isSyntaxOnly) this.findings.report(new CardError(message, at), 'warning');
   }
 
-  hasNoEffect({ verb, at }: Statement, why: string): void {
-    if (!this.findings.isSyntaxOnly)
-      this.findings.report(new CardError(`${verb} has no effect: ${why}`, at, notSupported(verb)), 'warning');
+  act(): void {}
+
+  override provided(need: Need): void {
+    this.findings.provide(need);
   }
 
   protected fail(error: CardError, verb: string, [card]: Card[]): void {
@@ -238,7 +239,7 @@ export class DeckChecker extends Interpreter {
   async execute(call: ProgramCall): Promise<void> {
     const { findings } = this;
     this.labels.beginStep();
-    const program = findProgram(this, call.name, (name) => findings.hasPhase(this.chain('PHASE'), name));
+    const program = findProgram(this, call, (name) => findings.hasPhase(this.chain('PHASE'), name));
     if (
       program.kind === 'missing' &&
       !findings.isSyntaxOnly &&
@@ -250,7 +251,7 @@ export class DeckChecker extends Interpreter {
       const environment = environmentFor(this, call);
       // A fragment may leave SYSIPT to its caller.
       environment.units.SYSIPT = { class: 'reader', address: 'FEC' };
-      const context = new StepContext(this.home, environment, cardsOnly(this.stream.data()));
+      const context = new StepContext(this.home, environment, cardsOnly(this.data()));
       (await program.load()).check(context, findings);
       context.disks.close();
     }
@@ -261,12 +262,7 @@ export class DeckChecker extends Interpreter {
     this.noteLabel();
     for (const [label, at] of this.unexamined.splice(0)) {
       if (this.findings.isSyntaxOnly) continue;
-      const refusal =
-        label.kind === 'tape'
-          ? 'a file on tape'
-          : ['SD', 'VSAM'].includes(label.code)
-            ? undefined
-            : `a DLBL of type ${label.code}`;
+      const refusal = label.kind === 'disk' && label.code === 'DU' && 'a DLBL of type DU';
       if (refusal)
         this.findings.report(
           new CardError(notSupported(refusal, 'its OPEN will fail').message, at, notSupported(refusal)),

@@ -7,6 +7,8 @@ import type { StateStore, SystemState } from '../system/state.js';
 export interface CommandContext {
   spool: Spool;
   state: StateStore;
+  /** Of a command that a job gives, which then has that job's tape drives. */
+  run?: string;
 }
 
 export interface CommandResult {

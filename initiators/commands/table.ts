@@ -8,6 +8,7 @@ import type { Spool } from '../../spool/spool.js';
 import { calendarRules, storedState } from '../system/state.js';
 import { PACCOUNT } from './account-command.js';
 import type { CommandAction, CommandResult, OperatorCommand } from './command.js';
+import { MEDIA_COMMANDS } from './media-commands.js';
 import { PRIORITY_COMMANDS } from './priority-commands.js';
 import { QUEUE_COMMANDS } from './queue-commands.js';
 import { parseReply, RUNNING_JOB_COMMANDS } from './running-job-commands.js';
@@ -18,6 +19,7 @@ export const OPERATOR_COMMANDS: Record<string, OperatorCommand> = {
   ...RUNNING_JOB_COMMANDS,
   ...TASK_COMMANDS,
   ...PRIORITY_COMMANDS,
+  ...MEDIA_COMMANDS,
   PACCOUNT,
 };
 

@@ -3,7 +3,7 @@ import type { Device, DeviceClass } from '../../programs/environment.js';
 
 export const CONSOLE: Device = { class: 'console', address: '01F' };
 
-/** The names by which ASSGN may ask for a kind of device. Every disk is a 3390, whichever type is asked for. */
+/** The names by which ASSGN may ask for a kind of device. Any disk will do, whichever type is asked for. */
 const GENERIC_NAMES: Record<Exclude<DeviceClass, 'console'>, string> = {
   disk: 'DISK CKD ECKD FBA 2311 2314 3310 3330 3330B 3340 3340R 3350 3370 3375 3380 3390 9332 9335 9336 9345',
   tape: 'TAPE CARTRIDGE TPA 2400T7 2400T9 3410T7 3410T9 3420T7 3420T9 3424 3430 3480 3490 3490E 3590 3592 8809 9346 9347 9348',

@@ -52,8 +52,12 @@ function servicesFor(host: StepHost, data: DataSource, signal: AbortSignal, chec
     nextCard: () => whole(data.next()),
     peekCard: () => whole(data.peek()),
     anyCard: () => whole(data.any()),
-    print: checked((address, line) => output.print(address, line)),
-    punch: checked((address, card) => output.punch(address, card)),
+    print: checked((address, line) =>
+      host.systemFiles.has(address) ? host.systemFiles.get(address)?.write(line) : output.print(address, line),
+    ),
+    punch: checked((address, card) =>
+      host.systemFiles.has(address) ? host.systemFiles.get(address)?.write(`V${card}`) : output.punch(address, card),
+    ),
     log: checked((line) => host.log(line)),
     tell: checked((message) => host.announce(message)),
     ask(question) {

@@ -19,7 +19,12 @@ export type Program =
   | { kind: 'missing'; error(): OperatingError };
 
 /** The phase map comes first, then the libraries, then what comes with the system. The log says what the map did. */
-export function findProgram(control: Interpreter, asked: string, hasPhase: (name: string) => boolean): Program {
+export function findProgram(
+  control: Interpreter,
+  { name: asked, linked }: ProgramCall,
+  hasPhase: (name: string) => boolean,
+): Program {
+  if (linked) return { kind: 'phase', name: asked };
   const map = new Map(
     Object.entries(control.settings.phases ?? {}).map(([name, mapped]) => [name.toUpperCase(), mapped]),
   );
@@ -58,7 +63,10 @@ export function findProgram(control: Interpreter, asked: string, hasPhase: (name
   return { kind: 'missing', error };
 }
 
-export function environmentFor(control: Interpreter, { name, parm, statement }: ProgramCall): StepEnvironment {
+export function environmentFor(
+  control: Interpreter,
+  { name, parm, card, linked }: Omit<ProgramCall, 'at'>,
+): StepEnvironment {
   const { home, job, symbols, labels, partition } = control;
   const defined = [...symbols.names()].flatMap((symbol) =>
     symbols.get(symbol) === undefined ? [] : [[symbol, symbols.get(symbol)]],
@@ -68,13 +76,16 @@ export function environmentFor(control: Interpreter, { name, parm, statement }: 
     codePage: control.settings.codePage,
     program: name,
     parm,
-    card: statement.cards[0],
+    linked,
+    card,
     job: {
       name: job.name,
       number: control.setting.entry.number,
       partition,
       date: job.date ?? isoDate(job.startedAt),
     },
+    run: control.runId,
+    alternates: job.alternates,
     systemId: control.setting.entry.activeOn ?? DEFAULTS.systemId,
     upsi: [...job.upsi],
     sysparm: job.options.SYSPARM ?? '',

@@ -1,6 +1,8 @@
 // Job control: reads a queue entry card by card, and keeps what its statements set up.
 // JobRunner makes it run the steps, and DeckChecker makes it only look.
 
+import { Drive } from '../../dasd/tape/drive.js';
+import type { Need } from '../../host/errors.js';
 import { OperatingError } from '../../host/errors.js';
 import type { Home } from '../../host/home.js';
 import type { Settings } from '../../host/settings.js';
@@ -28,14 +30,15 @@ import { Job, UNNAMED } from './job.js';
 import { type DataSource, JobStream, Level } from './job-stream.js';
 import { LabelAreas } from './label-areas.js';
 import { PowerStream } from './power-stream.js';
+import type { SystemFile } from './system-files.js';
 
 const MOST_MEMBER_CALLS = 50_000;
 const MOST_CARDS_AHEAD = 1000;
 
 export interface StatementEntry {
   summary: string;
-  /** `none`: accepted, and meaningless off the mainframe. `later`: checked, and reported as having no effect yet. */
-  effect?: 'none' | 'later' | 'refused';
+  /** `none`: accepted, and meaningless off the mainframe. */
+  effect?: 'none' | 'refused';
   /** Its operands are free text, in which a name that is no symbol stays as it is. */
   isText?: boolean;
   run(control: Interpreter, statement: Statement): void | Promise<void>;
@@ -44,21 +47,24 @@ export interface StatementEntry {
 /** A program that works on job control's own state. */
 export interface SystemProgram {
   summary: string;
-  of(control: Interpreter): Utility;
+  of(control: Interpreter): Utility | Promise<Utility>;
 }
 
 export interface Setting {
   home: Home;
   partition: string;
   state: StateStore;
-  entry: { name: string; number: number; activeOn?: number };
+  entry: { name: string; number: number; activeOn?: number; runs?: number };
 }
 
 export interface ProgramCall {
   name: string;
   parm: string;
   at: Position;
-  statement: Statement;
+  /** The first of its statement. */
+  card: Card;
+  /** The phase itself, where the job has just linked it. */
+  linked?: string[];
 }
 
 /** A library member as cards. */
@@ -77,6 +83,8 @@ export abstract class Interpreter {
   readonly stream: JobStream;
   /** Those of SETPARM PWRJOB. */
   readonly entrySymbols = new Map<string, string>();
+  /** The system units that are on disk or tape. */
+  readonly systemFiles = new Map<string, SystemFile>();
   devices: Map<string, Device>;
   job: Job;
   isInJob = false;
@@ -118,8 +126,10 @@ export abstract class Interpreter {
   abstract command(command: ParsedCommand): void;
   abstract beginOutput(address: string, attributes?: OutputAttributes): void;
   abstract warn(message: string, at: Position): void;
-  /** A statement that was checked, and can do nothing yet. */
-  abstract hasNoEffect(statement: Statement, why: string): void;
+  /** What a statement does to the system's media, which a check leaves out. */
+  abstract act(work: () => void): void;
+  /** The statement makes this. */
+  provided(_need: Need): void {}
   protected abstract echo(cards: Card[], substituted?: Statement): void;
   protected abstract fail(error: CardError, verb: string, cards: Card[]): void;
   protected abstract failJecl(error: CardError): void;
@@ -136,6 +146,37 @@ export abstract class Interpreter {
 
   get calendarRules(): CalendarRules {
     return calendarRulesOf(this.state.system, this.settings);
+  }
+
+  get runId(): string {
+    const { number, runs = 1 } = this.setting.entry;
+    return `${number}-${runs}`;
+  }
+
+  drive(address: string): Drive {
+    return new Drive(this.home, address, this.runId, (line) => this.log(line));
+  }
+
+  /** Where the next step's cards come from. */
+  data(): DataSource {
+    return this.systemFiles.get('SYSIPT')?.data ?? this.stream.data();
+  }
+
+  closeSystemFile(unit: string): void {
+    const file = this.systemFiles.get(unit);
+    this.systemFiles.delete(unit);
+    file?.close();
+  }
+
+  private closeSystemFiles(alsoPermanent: boolean): void {
+    for (const { unit, isPermanent } of this.systemFiles.values()) {
+      try {
+        if (alsoPermanent || !isPermanent) this.closeSystemFile(unit);
+      } catch (error) {
+        if (!isOperating(error)) throw error;
+        this.cancel(`AN ERROR AT THE CLOSE OF ${unit}: ${error.message}`);
+      }
+    }
   }
 
   private nextCard(): Card | undefined {
@@ -156,6 +197,7 @@ export abstract class Interpreter {
       else if (kind === 'label') this.reachedLabel(card);
       else if (kind !== 'blank') this.comment(card);
     }
+    this.closeSystemFiles(true);
     this.endJob();
   }
 
@@ -221,6 +263,7 @@ export abstract class Interpreter {
     if (!this.isInJob) return;
     const { levels } = this.stream;
     this.reachedEndOf(levels[0]);
+    this.closeSystemFiles(false);
     this.labels.endJob();
     this.jobEnded();
     this.isInJob = false;
@@ -250,7 +293,7 @@ export abstract class Interpreter {
   }
 
   /** Passes over the in-stream data that comes next, if any does. */
-  skipData(endMark?: string, data = this.stream.data()): void {
+  skipData(endMark?: string, data = this.data()): void {
     for (let card = endMark && data.any(); card && !card.text.startsWith(endMark as string); ) card = data.any();
     if (!this.hasData(data)) return;
     for (let card = data.next(); card && kindOf(card) !== 'end-of-data'; ) card = data.next();
@@ -281,11 +324,13 @@ export abstract class Interpreter {
 
   /** Undefined if the unit was never assigned. */
   assignment(unit: string): Assignment | undefined {
+    const file = this.systemFiles.get(unit);
+    if (file) return file.device;
     const address =
       this.job.units[unit] ?? this.state.partition.units[unit] ?? (unit === 'SYSLOG' ? CONSOLE.address : undefined);
     return address === 'UA' || address === 'IGN' || address === undefined
       ? address
-      : (this.devices.get(address) ?? 'UA');
+      : (this.devices.get(address) ?? this.systemFiles.get(address)?.device ?? 'UA');
   }
 
   assignedUnits(): string[] {
@@ -294,7 +339,8 @@ export abstract class Interpreter {
 
   /** The spooled device of SYSLST or SYSPCH, or else the first of its class. */
   spooled(kind: 'printer' | 'punch'): string {
-    const assigned = this.assignment(kind === 'printer' ? 'SYSLST' : 'SYSPCH');
+    const unit = kind === 'printer' ? 'SYSLST' : 'SYSPCH';
+    const assigned = this.systemFiles.has(unit) ? undefined : this.assignment(unit);
     const candidates = [...(typeof assigned === 'object' ? [assigned] : []), ...this.devices.values()];
     return candidates.find((device) => device.class === kind)?.address ?? kind;
   }

@@ -138,8 +138,8 @@ export class JobRunner extends Interpreter {
     this.tell(`VB113I ${message}`);
   }
 
-  hasNoEffect({ verb }: Statement, why: string): void {
-    this.log(`VB104I ${verb} HAS NO EFFECT: ${why}`);
+  act(work: () => void): void {
+    work();
   }
 
   beginOutput(address: string, attributes?: OutputAttributes): void {
@@ -154,7 +154,7 @@ export class JobRunner extends Interpreter {
     }
     const spool = new Spool(this.home);
     try {
-      for (const line of run({ spool, state: this.setting.state }).lines) this.announce(line);
+      for (const line of run({ spool, state: this.setting.state, run: this.runId }).lines) this.announce(line);
       this.state.refresh();
     } finally {
       spool.close();

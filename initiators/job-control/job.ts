@@ -16,7 +16,11 @@ export class Job {
   date?: string;
   /** The temporary assignments and chains. */
   readonly units: Record<string, string> = {};
+  readonly alternates: Record<string, string[]> = {};
   chains: Chains = {};
+  /** SYSLNK, and the phase that the linkage editor last made of it. */
+  readonly linkInput: string[] = [];
+  linked?: string[];
   /** What it has written on the console. */
   readonly messages: string[] = [];
   /** A PAUSE command's text, until the next step ends. */

@@ -32,15 +32,11 @@ function counting(source: DataSource): DataSource & { count: number } {
 export async function runOneStep(runner: StepHost, call: ProgramCall): Promise<StepOutcome> {
   const { output, supervisor, history } = runner.setting;
   const { job, home } = runner;
-  const data = counting(runner.stream.data());
+  const data = counting(runner.data());
   const isPassed = history?.passesNextStep;
   const program = isPassed
     ? undefined
-    : findProgram(
-        runner,
-        call.name,
-        (name) => runner.libraries.search(runner.chain('PHASE'), name, 'PHASE') !== undefined,
-      );
+    : findProgram(runner, call, (name) => runner.libraries.search(runner.chain('PHASE'), name, 'PHASE') !== undefined);
   if (program?.kind === 'missing') throw new CardError(program.error().message, call.at, program.error());
   const past = history?.beginStep(call.name, history.pastDate ?? isoDate(job.startedAt));
   if (!program) {

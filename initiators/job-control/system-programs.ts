@@ -7,6 +7,7 @@ import type { Utility } from '../../programs/utility.js';
 import { STATIC_PARTITIONS } from '../priorities/priorities.js';
 import type { Interpreter, SystemProgram } from './interpreter.js';
 import { POWER_PROGRAMS } from './power-programs.js';
+import { LINKING_PROGRAMS } from './statements/linking.js';
 
 function* labelLines(label: Label): Generator<string> {
   yield `  ${label.name.padEnd(8)} ${label.kind === 'tape' ? 'TLBL' : 'DLBL'}  FILE IDENTIFIER '${label.fileId ?? ''}'`;
@@ -64,4 +65,5 @@ function lserv({ state, labels, partition }: Interpreter): Utility {
 export const SYSTEM_PROGRAMS: Record<string, SystemProgram> = {
   LSERV: { summary: 'Lists the label areas, or the one that PARM names', of: lserv },
   ...POWER_PROGRAMS,
+  ...LINKING_PROGRAMS,
 };

@@ -1,4 +1,4 @@
-// init, ipl, fsck and volume list.
+// init, ipl and fsck.
 import { checkDisks } from '../../dasd/check.js';
 import { Disks } from '../../dasd/disks.js';
 import { OperatingError } from '../../host/errors.js';
@@ -13,7 +13,7 @@ import { Spool } from '../../spool/spool.js';
 import { Catalogs } from '../../vsam/catalog/catalogs.js';
 import { checkCatalogs } from '../../vsam/check.js';
 import { type HomeOption, openHome } from '../open-home.js';
-import { counted, say, sayJson, sayTable, WrongCall } from '../terminal.js';
+import { counted, say, WrongCall } from '../terminal.js';
 
 function codePageName(spelling: string | undefined): string | undefined {
   try {
@@ -59,30 +59,4 @@ export async function fsck(options: HomeOption): Promise<boolean> {
       : `${counted(disks.list().length, 'volume')}, their catalogs and files, and the spool are sound.`,
   );
   return problems.length === 0;
-}
-
-export async function listVolumes(options: HomeOption & { json?: boolean }): Promise<boolean> {
-  const disks = new Disks(await openHome(options));
-  const volumes = disks
-    .list()
-    .map(({ volser, type, address, pool = false }) => ({ volser, type, address, path: disks.imagePath(volser), pool }));
-  if (options.json) sayJson({ volumes });
-  else
-    sayTable([
-      ['VOLUME', 'TYPE', 'CUU', 'USE', 'IMAGE'],
-      ...volumes.map(({ volser, type, address, pool, path }) => [volser, type, address, pool ? 'pool' : '', path]),
-    ]);
-  return true;
-}
-
-export async function createVolume(
-  volser: string,
-  options: HomeOption & { type: string; pool?: boolean },
-): Promise<boolean> {
-  const disks = new Disks(await openHome(options));
-  const name = volser.toUpperCase();
-  if (disks.has(name)) throw new OperatingError(`the system already has a volume ${name}`);
-  disks.create({ volser: name, type: options.type, pool: options.pool });
-  say(`Volume ${name} is at ${disks.list().find((disk) => disk.volser === name)?.address}.`);
-  return true;
 }

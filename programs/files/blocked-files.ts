@@ -1,4 +1,5 @@
 // Sequential files: records in blocks, whether the blocks lie on tracks or in an ESDS.
+
 import { OperatingError } from '../../host/errors.js';
 import {
   Blocker,
@@ -9,6 +10,8 @@ import {
   type RecordVisitor,
 } from '../../records/blocking.js';
 import { copyOf } from '../../records/bytes.js';
+import type { FileRequest } from './file-request.js';
+import { askedFormat } from './file-request.js';
 import { StepFile } from './step-file.js';
 
 export interface BlockSource {
@@ -25,17 +28,14 @@ export interface BlockSink {
   abandon(): void;
   /** Told the format before the first block. */
   begin?(format: RecordFormat): void;
+  nextVolume?(): void;
 }
 
 const describeFormat = ({ kind, recordLength }: Partial<RecordFormat>): string =>
   `${kind ?? 'fixed'}${recordLength ? ` ${recordLength}-byte` : ''} records`;
 
 /** The blocks on the volume decide. A program may still divide those that its writer left whole. */
-export function inputFormat(
-  fileId: string,
-  stored: RecordFormat | undefined,
-  asked: Partial<RecordFormat>,
-): RecordFormat {
+function inputFormat(fileId: string, stored: RecordFormat | undefined, asked: Partial<RecordFormat>): RecordFormat {
   const {
     kind = asked.recordLength && (!stored || stored.kind === 'undefined') ? 'fixed' : stored?.kind,
     recordLength,
@@ -61,11 +61,18 @@ export function inputFormat(
   );
 }
 
+export function formatToRead(fileId: string, stored: RecordFormat | undefined, request: FileRequest): RecordFormat {
+  const isKnown = stored && stored.kind !== 'undefined';
+  return inputFormat(fileId, stored, { ...(isKnown ? {} : request.fallbackFormat), ...askedFormat(request) });
+}
+
 export class BlockReader extends StepFile {
   private readonly blocks: Iterator<Buffer>;
   private readonly deblocker: Deblocker;
-  private records: Buffer[] = [];
-  private taken = 0;
+  /** The records are views of it. */
+  protected block?: Buffer;
+  protected records: Buffer[] = [];
+  protected taken = 0;
   private lastStart = 0;
 
   constructor(
@@ -89,8 +96,8 @@ export class BlockReader extends StepFile {
     while (this.taken === this.records.length) {
       const block = this.nextBlock();
       if (!block) return undefined;
-      [this.records, this.taken] = [[], 0];
-      this.deblocker.visit(copyOf(block), (bytes, start, end) => this.records.push(bytes.subarray(start, end)));
+      [this.block, this.records, this.taken] = [copyOf(block), [], 0];
+      this.deblocker.visit(this.block, (bytes, start, end) => this.records.push(bytes.subarray(start, end)));
     }
     return this.records[this.taken++];
   }
@@ -181,6 +188,13 @@ export class BlockWriter extends StepFile {
     const blocker = this.blocker ?? this.begin(length);
     if (this.format?.kind === 'fixed' && this.format.recordLength === length) blocker.putRun(records);
     else super.putRun(records, length);
+  }
+
+  override forceEndOfVolume(): boolean {
+    if (!this.sink.nextVolume) return false;
+    this.blocker?.flush();
+    this.sink.nextVolume();
+    return true;
   }
 
   override flush(): void {

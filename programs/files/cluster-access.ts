@@ -39,7 +39,7 @@ export class ClusterAccess extends StepFile {
   }
 
   private argument(locator: Locator, isGeneric = false): Argument {
-    if (typeof locator !== 'string') return locator;
+    if (typeof locator !== 'string') return locator as Argument;
     const { keyLength, fileId } = this;
     if (keyLength > 0 && locator.length > keyLength) {
       throw new VsamError(

@@ -1,14 +1,19 @@
 import { type JulianDate, julianDate } from '../../host/clock.js';
 import type { RecordFormat } from '../../records/blocking.js';
-import { type DiskLabel, isOperating, type Label } from '../environment.js';
+import { isOperating, type Label } from '../environment.js';
 import type { OpenOptions } from '../step.js';
+import type { StepContext } from '../step-context.js';
 
 export const DEFAULT_RETENTION_DAYS = 7;
 
 /** What a utility may ask beyond a user's program. */
 export interface FileRequest extends OpenOptions {
   blocked?: boolean;
-  /** For an output file whose format nothing else settles. */
+  buildsIndexes?: boolean;
+  /** Of a tape, whatever a TLBL says. */
+  isUnlabelled?: boolean;
+  hasLeadingMark?: boolean;
+  /** For a file whose format nothing else settles. */
   fallbackFormat?: Partial<RecordFormat>;
   /** An empty cluster opens for input. */
   mayBeEmpty?: boolean;
@@ -23,11 +28,18 @@ export interface FileRequest extends OpenOptions {
 }
 
 export function askedFormat({ recordFormat, recordLength, blockSize, blocked }: FileRequest): Partial<RecordFormat> {
-  const given = Object.entries({ kind: recordFormat, recordLength, blockSize, blocked });
-  return Object.fromEntries(given.filter(([, value]) => value !== undefined));
+  return defined({ kind: recordFormat, recordLength, blockSize, blocked });
 }
 
-export function expiryOf({ retention }: DiskLabel, now: Date, defaultDays: number): JulianDate {
+export const formatToWrite = (request: FileRequest): Partial<RecordFormat> => ({
+  ...(request.recordFormat ? {} : request.fallbackFormat),
+  ...askedFormat(request),
+});
+
+export const mayDelete = (context: StepContext, question: string): boolean =>
+  context.ask(`${question}. Reply DELETE or CANCEL`).trim().toUpperCase() === 'DELETE' || context.cancel(question);
+
+export function expiryOf({ retention }: Label, now: Date, defaultDays: number): JulianDate {
   return retention && 'until' in retention ? retention.until : julianDate(now, retention?.days ?? defaultDays);
 }
 
@@ -40,4 +52,9 @@ export function underLabel<Result>(label: Label, work: () => Result): Result {
       error.message += ` (${label.kind === 'tape' ? 'TLBL' : 'DLBL'} ${label.name} at ${label.origin})`;
     throw error;
   }
+}
+
+/** An object without its undefined fields, to be spread over defaults. */
+export function defined<Fields extends object>(fields: Fields): Partial<Fields> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
 }

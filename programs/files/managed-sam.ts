@@ -1,16 +1,19 @@
 // SAM files in VSAM space: an ESDS whose records are the file's blocks.
+
 import { OperatingError } from '../../host/errors.js';
 import { DESCRIPTOR_BYTES, type RecordFormat } from '../../records/blocking.js';
 import type { Catalog } from '../../vsam/catalog/catalog.js';
 import type { ClusterEntry, SpaceAmount } from '../../vsam/catalog/entries.js';
 import type { ClusterFile } from '../../vsam/cluster-file.js';
 import { defineCluster } from '../../vsam/maintain.js';
+import { commitSpheres } from '../../vsam/sphere/commit.js';
 import type { DiskLabel } from '../environment.js';
 import type { StepContext } from '../step-context.js';
-import { BlockReader, BlockWriter, inputFormat } from './blocked-files.js';
+import { BlockReader, BlockWriter, formatToRead } from './blocked-files.js';
 import { askedFormat, DEFAULT_RETENTION_DAYS, expiryOf, type FileRequest } from './file-request.js';
 import { volumeOf } from './open-sequential.js';
 import type { StepFile } from './step-file.js';
+import { BlockUpdater } from './update-in-place.js';
 
 /** It fills a control interval of 8 KB. */
 const USUAL_BLOCK_BYTES = 8185;
@@ -76,12 +79,17 @@ function outputFormat(cluster: ClusterFile, request: FileRequest): Partial<Recor
 }
 
 export function openManagedSam(cluster: ClusterFile, request: FileRequest): StepFile {
-  if (request.mode === 'input') {
+  if (request.mode !== 'output') {
     const blocks = function* (): Generator<Buffer> {
       for (let block = cluster.next(); block; block = cluster.next()) yield block;
     };
-    const format = inputFormat(cluster.name, cluster.samFormat ?? definedFormat(cluster.entry), askedFormat(request));
-    return new BlockReader(cluster.name, { blocks, close: () => cluster.close() }, format);
+    const format = formatToRead(cluster.name, cluster.samFormat ?? definedFormat(cluster.entry), request);
+    if (request.mode === 'input')
+      return new BlockReader(cluster.name, { blocks, close: () => cluster.close() }, format);
+    const changes = { store: (block: Buffer) => cluster.update(block), commit: () => commitSpheres([cluster.sphere]) };
+    return Object.assign(new BlockUpdater(cluster.name, { blocks, close: () => cluster.abandon() }, format, changes), {
+      sphere: cluster.sphere,
+    });
   }
   const sink = {
     begin: (format: RecordFormat) => {

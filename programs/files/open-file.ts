@@ -1,9 +1,11 @@
-import { notSupported, OperatingError } from '../../host/errors.js';
+import { OperatingError } from '../../host/errors.js';
 import { didYouMean } from '../../jcl/diagnostic.js';
 import type { Label } from '../environment.js';
 import type { StepContext } from '../step-context.js';
 import { type FileRequest, underLabel } from './file-request.js';
+import { openIsam } from './open-isam.js';
 import { openSequential } from './open-sequential.js';
+import { openTape } from './open-tape.js';
 import { openVsam } from './open-vsam.js';
 import type { StepFile } from './step-file.js';
 import { CardFile, IgnoredFile, PrinterFile, PunchFile } from './unit-record-files.js';
@@ -12,11 +14,10 @@ const MODES = ['input', 'output', 'update'];
 const FORMATS = [undefined, 'fixed', 'variable', 'spanned', 'undefined'];
 const UNIT = /^SYS(\d{3}|IPT|RDR|LST|PCH|LOG)$/;
 
-const noTapes = (): Error => notSupported('a file on tape', 'bring it in with vse import, and use a DLBL');
-
 function openUnit(context: StepContext, name: string, unit: string | undefined, request: FileRequest): StepFile {
   const assignment = unit ? context.environment.units[unit] : undefined;
-  if (typeof assignment === 'object' && assignment.class === 'tape') throw noTapes();
+  if (typeof assignment === 'object' && assignment.class === 'tape')
+    return openTape(context, name, undefined, { ...request, unit });
   if (!unit || (typeof assignment === 'object' && assignment.class === 'disk') || (!assignment && unit !== name)) {
     const advice = didYouMean(
       name,
@@ -34,10 +35,9 @@ function openUnit(context: StepContext, name: string, unit: string | undefined, 
 
 export function openLabel(context: StepContext, label: Label, request: FileRequest): StepFile {
   return underLabel(label, () => {
-    if (label.kind === 'disk')
-      return context.files.add((label.code === 'VSAM' ? openVsam : openSequential)(context, label, request));
-    if (context.environment.units[request.unit ?? ''] === 'IGN') return new IgnoredFile(label.name);
-    throw noTapes();
+    if (label.kind === 'tape') return context.files.add(openTape(context, label.name, label, request));
+    const open = label.code === 'VSAM' ? openVsam : label.code.startsWith('IS') ? openIsam : openSequential;
+    return context.files.add(open(context, label, request));
   });
 }
 

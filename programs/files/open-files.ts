@@ -15,6 +15,10 @@ export class OpenFiles {
     return this.files.filter(({ isOpen }) => isOpen);
   }
 
+  get hasTape(): boolean {
+    return this.open().some(({ isOnTape }) => isOnTape);
+  }
+
   commit(): void {
     for (const file of this.open()) file.flush();
     commitSpheres(this.open().flatMap(({ sphere }) => sphere ?? []));

@@ -1,4 +1,4 @@
-import { messageOf, notSupported } from '../../host/errors.js';
+import { messageOf } from '../../host/errors.js';
 import type { Catalog } from '../../vsam/catalog/catalog.js';
 import { type ClusterEntry, isCluster } from '../../vsam/catalog/entries.js';
 import { deleteCluster, disposeOfCluster } from '../../vsam/maintain.js';
@@ -16,6 +16,7 @@ function prepareOutput(context: StepContext, catalog: Catalog, label: DiskLabel,
     isCluster(entry) &&
     entry.isImplicit &&
     label.atOpen !== 'OLD' &&
+    !request.appends &&
     entry.maximumLength < longestBlock(label, request);
   if (isOutgrown && label.records && !request.replacesItself) deleteCluster(catalog, entry);
   if (!entry || (isOutgrown && !catalog.read().find(entry.name))) defineImplicitly(context, catalog, label, request);
@@ -46,14 +47,13 @@ export function openVsam(context: StepContext, label: DiskLabel, request: FileRe
   if (mode === 'output') prepareOutput(context, catalog, label, request);
   const { cluster: entry } = entryToOpen(catalog.read(), name);
   const isSam = typeof entry.sam === 'object';
-  if (isSam && mode === 'update')
-    throw notSupported('updating a SAM file in place', 'write a new file, or use an ESDS');
-  const atOpen = label.atOpen ?? (isSam && entry.reuse ? 'NEW' : 'OLD');
+  const atOpen = request.appends ? 'OLD' : (label.atOpen ?? (isSam && entry.reuse ? 'NEW' : 'OLD'));
   const cluster = openCluster(catalog, name, {
     mode,
-    reset: mode !== 'input' && (request.reset || atOpen === 'NEW'),
+    reset: mode !== 'input' && (request.reset || (atOpen === 'NEW' && !(isSam && mode === 'update'))),
     // A SAM file that was closed with no records is a file like any other.
     mayBeEmpty: request.mayBeEmpty || isSam,
+    buildsIndexes: request.buildsIndexes,
     password: request.password,
     alone: request.isAtomic ? (request.replacesItself ? 'always' : 'if possible') : undefined,
     who: context.who,

@@ -1,7 +1,7 @@
 import { OperatingError } from '../../host/errors.js';
 import type { RecordFormat, RecordVisitor } from '../../records/blocking.js';
 import type { Sphere } from '../../vsam/sphere/sphere.js';
-import type { DataFile, Locator, PutOptions, SearchOptions } from '../step.js';
+import type { DataFile, Locator, PutOptions, SearchOptions, TrackAddress } from '../step.js';
 
 /** Every kind of open file. Each request is refused here, and a kind overrides those that it has. */
 export abstract class StepFile implements DataFile {
@@ -11,6 +11,10 @@ export abstract class StepFile implements DataFile {
   /** Of a sequential file, once it is known. */
   format?: RecordFormat;
   isOpen = true;
+  isOnTape = false;
+  /** For a progress bar. 0 if it is not known. */
+  approximateBytes = 0;
+  rewindsAtClose = true;
   /** What commits with the step. */
   sphere?: Sphere;
   /** Runs after it is closed or abandoned. */
@@ -31,6 +35,10 @@ export abstract class StepFile implements DataFile {
   }
 
   get slot(): number | undefined {
+    return undefined;
+  }
+
+  get place(): TrackAddress | undefined {
     return undefined;
   }
 
@@ -87,6 +95,11 @@ export abstract class StepFile implements DataFile {
   }
 
   release(): void {}
+
+  /** Goes on with a tape's next reel. Returns false for any other file. */
+  forceEndOfVolume(): boolean {
+    return false;
+  }
 
   [Symbol.iterator](): Iterator<Buffer> {
     return {

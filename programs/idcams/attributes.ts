@@ -1,9 +1,11 @@
 // The parameters that DEFINE, ALTER, IMPORT and RESTORE share.
+
 import { expiryDate, type JulianDate, julianDate, NEVER_EXPIRES } from '../../host/clock.js';
 import { DESCRIPTOR_BYTES, type RecordFormat } from '../../records/blocking.js';
 import type { Attributes, Passwords, Protection, SpaceAmount } from '../../vsam/catalog/entries.js';
 import { withPasswords } from '../../vsam/catalog/passwords.js';
-import { defined, type Item, Keywords, Parameters } from './parameters.js';
+import { defined } from '../files/file-request.js';
+import { type Item, Keywords, Parameters } from './parameters.js';
 
 export const CATALOG_KEYWORD = 'CATALOG=CAT()';
 export const SPACE_KEYWORDS =

@@ -1,4 +1,5 @@
-// EXPORT and IMPORT move one cluster, and BACKUP and RESTORE many, through a sequential disk file.
+// EXPORT and IMPORT move one cluster, and BACKUP and RESTORE many, through a sequential file.
+
 import { OperatingError } from '../../host/errors.js';
 import { alterEntry } from '../../vsam/alter.js';
 import type { Catalog } from '../../vsam/catalog/catalog.js';
@@ -10,12 +11,17 @@ import { requireMasterPassword } from '../../vsam/catalog/passwords.js';
 import { disconnectCatalog } from '../../vsam/delete-catalog.js';
 import { CatalogError } from '../../vsam/errors.js';
 import { committedStates, deleteCluster, dependants } from '../../vsam/maintain.js';
+import { ARCHIVE_REQUEST, ArchiveWriter } from '../files/archive.js';
+import type { FileRequest } from '../files/file-request.js';
+import { openFile } from '../files/open-file.js';
+import { openTape } from '../files/open-tape.js';
+import type { StepFile } from '../files/step-file.js';
 import type { StepContext } from '../step-context.js';
-import { ARCHIVE_REQUEST, type ArchivedCluster, ArchiveWriter } from './archive.js';
 import { CATALOG_KEYWORD, SPACE_KEYWORDS, volumesOf } from './attributes.js';
 import { refuseUnexpired, reportDeleted } from './delete-alter.js';
-import { FileOperand, INPUT_KEYWORDS, OUTPUT_KEYWORDS } from './file-operand.js';
+import { FileOperand, INPUT_KEYWORDS, OUTPUT_KEYWORDS, tapeUnitFor } from './file-operand.js';
 import { type Item, Keywords, leadingNames, Parameters } from './parameters.js';
+import type { ArchivedCluster } from './portable-clusters.js';
 import { archiveCluster, archivedClusters, defineArchived, loadArchive, type Relocation } from './portable-clusters.js';
 import { CatalogChoice, CC, type CommandEntry, type Prepared, refuseFeature, type Session } from './session.js';
 
@@ -82,7 +88,7 @@ function relocations(
 
 export const exportCommand: CommandEntry = {
   names: ['EXPORT', 'EXP'],
-  summary: 'Writes a cluster or alternate index, with its paths, to a disk file; or disconnects a user catalog',
+  summary: 'Writes a cluster or alternate index, with its paths, to a disk or tape file; or disconnects a user catalog',
   prepare(verb, items, context) {
     const [[named], rest] = leadingNames(verb, items);
     const name = context.qualified(named.name());
@@ -104,7 +110,7 @@ export const exportCommand: CommandEntry = {
       const contents = catalog.read();
       const entry = contents.requireCluster(name);
       requireMasterPassword(entry, contents.self, { password: named.password, catalogPassword: choice.password });
-      const writer = new ArchiveWriter(target.open({ mode: 'output', ...ARCHIVE_REQUEST }));
+      const writer = new ArchiveWriter(target.open({ mode: 'output', ...ARCHIVE_REQUEST }), 'clusters');
       const inhibit = parameters.either('INHIBITTARGET', 'NOINHIBITTARGET') ?? false;
       const count = archiveCluster(context, catalog, { ...entry, inhibit }, writer);
       writer.close();
@@ -198,10 +204,16 @@ export const importCommand: CommandEntry = {
   },
 };
 
-function backupFile(context: StepContext, parameters: Parameters): FileOperand {
-  if (!parameters.has('BPFILE'))
-    refuseFeature(parameters.owner, `${parameters.owner.text} on tape`, 'name a disk file with BPFILE(dlbl)');
-  return new FileOperand(context, parameters, 'BPFILE', 'BPDATASET');
+function backupFile(context: StepContext, parameters: Parameters): Pick<FileOperand, 'open' | 'fileId'> {
+  if (parameters.has('BPFILE')) return new FileOperand(context, parameters, 'BPFILE', 'BPDATASET');
+  const name = parameters.value('STDLABEL')?.text;
+  const open = (request: FileRequest): StepFile => {
+    const onTape = { ...request, unit: tapeUnitFor(request), rewind: !parameters.has('NOREWIND') };
+    return name
+      ? openFile(context, name, onTape)
+      : context.files.add(openTape(context, onTape.unit, undefined, onTape));
+  };
+  return { open, fileId: name ?? 'the tape' };
 }
 
 /** Alternate indexes go with their base, unless they are excluded themselves. */
@@ -225,7 +237,7 @@ function reportUnmatched(session: Session, patterns: string[], entries: ClusterE
 
 export const backup: CommandEntry = {
   names: ['BACKUP'],
-  summary: 'Writes clusters, with their alternate indexes and paths, to the disk file BPFILE',
+  summary: 'Writes clusters, with their alternate indexes and paths, to the tape on SYS005 or the disk file BPFILE',
   prepare(verb, items, context) {
     const [names, rest] = leadingNames(verb, items);
     const parameters = new Parameters(verb, rest, BACKUP_KEYWORDS);
@@ -241,7 +253,7 @@ export const backup: CommandEntry = {
       reportUnmatched(session, patterns, entries);
       // A backup of nothing must not take the place of a good one.
       if (entries.length === 0) throw new CatalogError('missing', `nothing in catalog ${catalog.name} matches`);
-      const writer = new ArchiveWriter(target.open({ mode: 'output', ...ARCHIVE_REQUEST }));
+      const writer = new ArchiveWriter(target.open({ mode: 'output', ...ARCHIVE_REQUEST }), 'clusters');
       for (const entry of entries.sort(
         (a, b) => Number(Boolean(a.relate)) - Number(Boolean(b.relate)) || (a.name < b.name ? -1 : 1),
       )) {
@@ -259,7 +271,7 @@ export const backup: CommandEntry = {
 
 export const restore: CommandEntry = {
   names: ['RESTORE'],
-  summary: 'Defines and loads clusters from BPFILE, in place of those with their names. XREF only lists them',
+  summary: 'Defines and loads clusters from SYS004 or BPFILE, in place of those with their names. XREF only lists them',
   prepare(verb, items, context) {
     const parameters = new Parameters(verb, items, RESTORE_KEYWORDS);
     const objects =

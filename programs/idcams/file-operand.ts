@@ -1,14 +1,15 @@
 // INFILE and OUTFILE with their ENVIRONMENT, and the ranges of REPRO and PRINT.
+
 import { OperatingError } from '../../host/errors.js';
 import { DESCRIPTOR_BYTES } from '../../records/blocking.js';
 import type { FileRequest } from '../files/file-request.js';
+import { defined } from '../files/file-request.js';
 import { labelFor, openFile, openLabel } from '../files/open-file.js';
 import type { StepFile } from '../files/step-file.js';
 import type { Locator } from '../step.js';
 import type { StepContext } from '../step-context.js';
 import { recordFormatOf } from './attributes.js';
-import { defined, type Item, Keywords, Parameters } from './parameters.js';
-import { refuseFeature } from './session.js';
+import { type Item, Keywords, Parameters } from './parameters.js';
 
 const FILE_KEYWORDS = new Keywords('ENVIRONMENT=ENV()');
 const ENVIRONMENT_KEYWORDS = new Keywords(
@@ -20,13 +21,10 @@ export const OUTPUT_KEYWORDS = 'OUTFILE=OFILE() OUTDATASET=ODS()';
 export const RANGE_KEYWORDS =
   'SKIP() COUNT() FROMKEY=FKEY() TOKEY=TKEY() FROMADDRESS=FADDR() TOADDRESS=TADDR() FROMNUMBER=FNUM() TONUMBER=TNUM()';
 
-const TAPE_DEVICE = /^(24|34|35|88)\d\d|^TAPE|^TPA/;
+export const tapeUnitFor = ({ mode }: FileRequest): string => (mode === 'input' ? 'SYS004' : 'SYS005');
 
 function formatOf(environment: Parameters | undefined): Partial<FileRequest> {
   if (!environment) return {};
-  const device = environment.value('PRIMEDATADEVICE');
-  if (device && TAPE_DEVICE.test(device.text))
-    refuseFeature(device, 'a file on tape', 'use a disk file, and vse import or vse export');
   const format = recordFormatOf(environment);
   if (format === 'raw') return environment.required('RECORDFORMAT').refuse('it is no format of a sequential file');
   const blockSize = environment.value('BLOCKSIZE')?.number(1, 65535);
@@ -36,7 +34,8 @@ function formatOf(environment: Parameters | undefined): Partial<FileRequest> {
   const recordLength =
     ofVariable ??
     (format?.kind === 'undefined' ? (blockSize ?? given) : (given ?? (isWholeBlock ? blockSize : undefined)));
-  return defined({ recordFormat: format?.kind, blocked: format?.blocked, blockSize, recordLength });
+  const tape = { isUnlabelled: environment.has('NOLABEL'), rewind: !environment.has('NOREWIND') };
+  return defined({ ...tape, recordFormat: format?.kind, blocked: format?.blocked, blockSize, recordLength });
 }
 
 /** A file as a command names it: by its DLBL, or by its name in the catalog. */
@@ -65,9 +64,7 @@ export class FileOperand {
 
   /** Its name in the catalog, or on its volume. */
   get fileId(): string {
-    const fileId = this.isDataset ? this.item.text : this.context.label(this.item.text)?.fileId;
-    if (fileId === undefined)
-      throw new OperatingError(`4181I NO LABEL INFORMATION: FILE ${this.item.text} NOT FOUND among the DLBLs`);
+    const fileId = this.isDataset ? this.item.text : (this.context.label(this.item.text)?.fileId ?? this.item.text);
     return this.context.qualified(fileId);
   }
 
@@ -75,7 +72,23 @@ export class FileOperand {
     const { context, item } = this;
     const complete = { ...this.format, password: item.password, ...request };
     if (this.isDataset) return openLabel(context, labelFor(item.text, 'VSAM'), complete);
-    return openFile(context, item.text, complete);
+    const unit = tapeUnitFor(request);
+    const assigned = context.environment.units[unit];
+    const label = context.label(item.text);
+    const isOnTape = label
+      ? label.kind === 'tape'
+      : typeof assigned === 'object' && assigned.class === 'tape' && !item.text.startsWith('SYS');
+    return openFile(
+      context,
+      item.text,
+      isOnTape ||
+        (label?.kind === 'disk' &&
+          typeof assigned === 'object' &&
+          assigned.class === 'disk' &&
+          label.extents.length > 0)
+        ? { ...complete, unit }
+        : complete,
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 // The modal commands, and the loop that runs the others.
+
 import { CardError, didYouMean, listingLines } from '../../jcl/diagnostic.js';
 import { isOperating } from '../environment.js';
 import type { StepContext } from '../step-context.js';
@@ -13,6 +14,7 @@ import { type Item, Keywords, Parameters, parseItems } from './parameters.js';
 import { print } from './print.js';
 import { repro } from './repro.js';
 import { CC, type CommandEntry, failureLines, type Prepared, refuseFeature, Session } from './session.js';
+import { snap } from './snap.js';
 
 export const IDCAMS_COMMANDS: CommandEntry[] = [
   define,
@@ -28,8 +30,9 @@ export const IDCAMS_COMMANDS: CommandEntry[] = [
   importCommand,
   backup,
   restore,
+  snap,
 ];
-export const REFUSED_IDCAMS_COMMANDS = ['SNAP', 'LISTCRA', 'EXPORTRA', 'IMPORTRA', 'RESETCAT'];
+export const REFUSED_IDCAMS_COMMANDS = ['LISTCRA', 'EXPORTRA', 'IMPORTRA', 'RESETCAT'];
 const MODAL = ['IF', 'ELSE', 'DO', 'END', 'SET', 'PARM', 'CANCEL'];
 const VERBS = [...IDCAMS_COMMANDS.flatMap(({ names }) => names), ...MODAL, ...REFUSED_IDCAMS_COMMANDS];
 const DEEPEST_NESTING = 10;

@@ -175,6 +175,9 @@ function allocationRows(part: ComponentEntry, state: ComponentState): string[] {
   ];
 }
 
+const addressField = (end: string, device: string, track: number): ReturnType<typeof field> =>
+  deviceType(device).isFba ? field(`${end}-BLOCK`, track) : field(`${end}-CCHH`, cchh(device, track));
+
 function cchh(device: string, track: number): string {
   const { heads } = deviceType(device);
   return hex(Math.floor(track / heads) * 0x10000 + (track % heads), 8);
@@ -208,11 +211,11 @@ function* volumeGroups(part: ComponentEntry, state: ComponentState, isBrief: boo
       ...(extents.length > 0 ? [row('EXTENTS:')] : []),
       ...extents.flatMap((extent) => [
         row(
-          field('LOW-CCHH', cchh(part.device, extent.start)),
+          addressField('LOW', part.device, extent.start),
           field('LOW-RBA', rbaAt(extent)),
-          field('TRACKS', extent.tracks),
+          field(deviceType(part.device).isFba ? 'BLOCKS' : 'TRACKS', extent.tracks),
         ),
-        row(field('HIGH-CCHH', cchh(part.device, endOf(extent) - 1)), field('HIGH-RBA', rbaAfter(extent) - 1)),
+        row(addressField('HIGH', part.device, endOf(extent) - 1), field('HIGH-RBA', rbaAfter(extent) - 1)),
       ]),
     ]);
   }
@@ -283,7 +286,11 @@ export function spaceLines(catalog: Catalog, { name: volser, grows }: VolumeEntr
     const free = space.free();
     const characteristics = [
       row(field('BYTES/TRK', type.largestRecord), field('DEVTYPE', type.name), field('DATASPCS-ON-VOL', spaces.length)),
-      row(field('TRKS/CYL', type.heads), field('CYLS/VOL', tracks / type.heads), field('GROWS', grows ? 'YES' : 'NO')),
+      row(
+        field('TRKS/CYL', type.heads),
+        field('CYLS/VOL', Math.floor(tracks / type.heads)),
+        field('GROWS', grows ? 'YES' : 'NO'),
+      ),
     ];
     return [
       ...group('CHARACTERISTICS', characteristics),

@@ -179,8 +179,3 @@ export function leadingNames(verb: Item, items: Item[]): [Item[], Item[]] {
   if (!names[0]) verb.fail(`IDC3214I A REQUIRED PARAMETER IS MISSING: ${verb.text} needs a name`);
   return [names, rest];
 }
-
-/** An object without its undefined fields, to be spread over defaults. */
-export function defined<Fields extends object>(fields: Fields): Partial<Fields> {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
-}

@@ -3,17 +3,23 @@
 import { alterEntry } from '../../vsam/alter.js';
 import type { Catalog } from '../../vsam/catalog/catalog.js';
 import { attributesOf } from '../../vsam/catalog/define-cluster.js';
-import type { ClusterEntry, ComponentEntry } from '../../vsam/catalog/entries.js';
+import type { ClusterEntry, ComponentEntry, PathEntry } from '../../vsam/catalog/entries.js';
 import { SLOT_KEY_BYTES } from '../../vsam/catalog/sizing.js';
 import type { ClusterFile } from '../../vsam/cluster-file.js';
 import { committedStates, defineCluster } from '../../vsam/maintain.js';
 import { openCluster } from '../../vsam/open-cluster.js';
 import { numberBytes } from '../../vsam/stores/variable-slot-store.js';
+import { type ArchiveWriter, archiveItems } from '../files/archive.js';
 import type { StepContext } from '../step-context.js';
-import { type ArchivedCluster, type ArchiveWriter, archiveItems } from './archive.js';
 import type { FileOperand } from './file-operand.js';
 
 const RECORDS_A_BATCH = 500;
+
+/** Each record of an RRDS begins with its slot number. */
+export interface ArchivedCluster {
+  entry: ClusterEntry;
+  paths: PathEntry[];
+}
 
 /** Writes one commit of a cluster. Returns the number of its records. */
 export function archiveCluster(
@@ -25,7 +31,7 @@ export function archiveCluster(
   const paths = catalog.read().paths(entry);
   const [{ highUsed }] = committedStates(catalog, entry);
   if (highUsed === 0) {
-    writer.cluster({ entry, paths });
+    writer.heading({ entry, paths });
     return 0;
   }
   const file = openCluster(catalog, entry.name, {
@@ -36,7 +42,7 @@ export function archiveCluster(
   });
   try {
     return file.sphere.frozen(() => {
-      writer.cluster({
+      writer.heading({
         entry: { ...entry, data: { ...entry.data, state: { ...entry.data.state, samFormat: file.samFormat } } },
         paths,
       });
@@ -93,10 +99,13 @@ export function defineArchived(
 }
 
 /** Reads an archive through, which proves it whole. */
-export function archivedClusters(context: StepContext, source: FileOperand): ArchivedCluster[] {
+export function archivedClusters(context: StepContext, source: Pick<FileOperand, 'open'>): ArchivedCluster[] {
   return context.files.within(() => {
     const clusters: ArchivedCluster[] = [];
-    for (const item of archiveItems(source.open({ mode: 'input', recordFormat: 'undefined', isKept: true })))
+    for (const item of archiveItems<ArchivedCluster>(
+      source.open({ mode: 'input', recordFormat: 'undefined', isKept: true }),
+      'clusters',
+    ))
       if (!Buffer.isBuffer(item)) clusters.push(item);
     return clusters;
   });
@@ -155,7 +164,7 @@ class Loader {
 export function loadArchive(
   context: StepContext,
   catalog: Catalog,
-  source: FileOperand,
+  source: Pick<FileOperand, 'open'>,
   prepare: (archived: ArchivedCluster) => ClusterEntry | undefined,
   done: (entry: ClusterEntry, records: number) => void,
 ): void {
@@ -166,7 +175,10 @@ export function loadArchive(
     loader = undefined;
   };
   try {
-    for (const item of archiveItems(source.open({ mode: 'input', recordFormat: 'undefined' }))) {
+    for (const item of archiveItems<ArchivedCluster>(
+      source.open({ mode: 'input', recordFormat: 'undefined' }),
+      'clusters',
+    )) {
       if (Buffer.isBuffer(item)) loader?.put(item);
       else {
         finish();

@@ -12,7 +12,7 @@ const DUMP_BYTES = 32;
 
 export type PrintFormat = 'DUMP' | 'HEX' | 'CHARACTER';
 
-function* dumpLines(record: Buffer, page: CodePage): Generator<string> {
+export function* dumpLines(record: Buffer, page: CodePage): Generator<string> {
   for (let offset = 0; offset < record.length; offset += DUMP_BYTES) {
     const bytes = record.subarray(offset, offset + DUMP_BYTES);
     const words = hexOf(bytes).match(/.{1,8}/g) ?? [];
@@ -34,7 +34,10 @@ export function* recordLines(
   if (file.keyLength > 0 && !isByAddress)
     yield `KEY OF RECORD - ${shown(record.subarray(file.keyOffset, file.keyOffset + file.keyLength))}`;
   else if (file.organization === 'numbered') yield `RELATIVE RECORD NUMBER - ${file.slot}`;
-  else yield file.organization === 'sequential' ? `RECORD SEQUENCE NUMBER - ${number}` : `RBA OF RECORD - ${file.rba}`;
+  else
+    yield file.organization === 'sequential' || file.organization === 'direct'
+      ? `RECORD SEQUENCE NUMBER - ${number}`
+      : `RBA OF RECORD - ${file.rba}`;
   if (format === 'DUMP') yield* dumpLines(record, page);
   else for (let text = shown(record); text !== ''; text = text.slice(LINE_COLUMNS)) yield text.slice(0, LINE_COLUMNS);
   yield '';

@@ -19,7 +19,7 @@ const RECORDS_A_BATCH = 500;
 const LONGEST_BLOCK = 32760;
 
 /** With no ENVIRONMENT, a copy of a sequential file keeps its format, and a cluster's records are a block each. */
-function formatLike({ format, recordLength = LONGEST_BLOCK }: StepFile): Partial<RecordFormat> {
+export function formatLike({ format, recordLength = LONGEST_BLOCK }: StepFile): Partial<RecordFormat> {
   if (format) return { kind: format.kind, recordLength: format.recordLength || LONGEST_BLOCK };
   return { kind: recordLength > LONGEST_BLOCK ? 'spanned' : 'undefined', recordLength };
 }

@@ -4,6 +4,7 @@ import { JoinedCards, type Source } from '../../jcl/source.js';
 import { isOperating } from '../environment.js';
 import type { StepContext } from '../step-context.js';
 import type { Utility } from '../utility.js';
+import { BACKUP_COMMANDS } from './backup-commands.js';
 import { Command, choose, expand, fail, readCommandText, type Word } from './command.js';
 import { DISPLAY_COMMANDS } from './display-commands.js';
 import { MEMBER_COMMANDS, memberCards } from './member-commands.js';
@@ -16,9 +17,10 @@ export const LIBR_COMMANDS: CommandEntry[] = [
   ...MEMBER_COMMANDS,
   ...TRANSFER_COMMANDS,
   ...DISPLAY_COMMANDS,
+  ...BACKUP_COMMANDS,
 ];
-/** They need tapes, or a second card reader. */
-export const REFUSED_LIBR_COMMANDS = ['Backup', 'REStore', 'INPut'];
+/** It needs a second card reader. */
+export const REFUSED_LIBR_COMMANDS = ['INPut'];
 
 const END_OF_STEP = '$EOJ';
 const MOST_CONDITIONS = 30;
@@ -59,7 +61,7 @@ function instructionOf(source: Source, nextCard: () => Card | undefined): Instru
   );
   const entry = LIBR_COMMANDS.find(({ spelling }) => spelling.toUpperCase() === verb);
   if (!entry && verb !== 'GOTO') {
-    const refusal = notSupported(`LIBR ${verb}`, 'libraries are folders, so copy those');
+    const refusal = notSupported(`LIBR ${verb}`, 'give LIBR its cards on SYSIPT');
     fail(word, refusal.message, refusal);
   }
   command.verb.text = verb;

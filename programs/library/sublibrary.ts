@@ -107,6 +107,11 @@ export class Sublibrary {
     return this.document().members[memberId(member)] ?? {};
   }
 
+  refuseLocked(member: { name: string; type: string }): void {
+    const { lockId } = this.attributes(member);
+    if (lockId) throw new OperatingError(`${memberId(member)} is locked by ${lockId}: UNLOCK it with LIBR`);
+  }
+
   setAttributes(member: { name: string; type: string }, attributes: MemberAttributes): void {
     if (JSON.stringify(this.attributes(member)) === JSON.stringify(attributes)) return;
     this.home.withLock('libraries', () => {

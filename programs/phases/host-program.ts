@@ -6,11 +6,12 @@ import { createInterface } from 'node:readline';
 import { exitOf, findOnPath, spawnTethered } from '../../host/child-process.js';
 import { TextAppender } from '../../host/chunks.js';
 import { ifPossible, OperatingError } from '../../host/errors.js';
+import { writeHostFile } from '../../host/host-file.js';
 import { killFamily } from '../../host/process-use.js';
 import type { MappedPhase } from '../../host/settings.js';
 import { hostStorage } from '../../host/storage.js';
 import { type DiskLabel, isOperating } from '../environment.js';
-import { copyFromHost, copyToHost } from '../files/host-copy.js';
+import { copyFromHost, copyToDescriptor } from '../files/host-copy.js';
 import { openLabel } from '../files/open-file.js';
 import type { StepContext } from '../step-context.js';
 
@@ -54,7 +55,9 @@ function stageIn(context: StepContext, label: DiskLabel, folder: string, phase: 
       isOpen = true;
       staged.recordLength = file.format?.kind === 'undefined' ? undefined : file.recordLength;
       staged.isReusable = file.organization !== 'sequential';
-      copyToHost(file, staged.path, phase.text ? context.codePage : undefined);
+      writeHostFile(staged.path, (fd) =>
+        copyToDescriptor(file, fd, { kind: phase.text ? 'text' : 'bytes', codePage: context.codePage }),
+      );
       fs.utimesSync(staged.path, UNTOUCHED, UNTOUCHED);
     });
   } catch (error) {
@@ -72,7 +75,12 @@ function stageOut(context: StepContext, { label, path, recordLength, isReusable 
     reset: isReusable,
     replacesItself: recordLength !== undefined,
   });
-  copyFromHost(path, file, length, phase.text ? context.codePage : undefined);
+  copyFromHost(
+    path,
+    file,
+    { length, isVariable: false },
+    { kind: phase.text ? 'text' : 'bytes', codePage: context.codePage },
+  );
 }
 
 function stageCards(context: StepContext, path: string, hasData: boolean): number {

@@ -97,7 +97,7 @@ async function bundlePath(home: Home, member: Member): Promise<string> {
 export async function loadPhase<Entry>(home: Home, member: Member): Promise<Entry> {
   if (!isModule(member)) {
     throw new OperatingError(
-      `${member.name}.PHASE in ${member.sublibrary.name} is not a TypeScript or JavaScript module: rewrite it, or add it to the phase map`,
+      `${member.name}.PHASE in ${member.sublibrary.name} is neither a module of TypeScript or JavaScript nor COBOL that was linked here: compile it again, or add it to the phase map`,
     );
   }
   process.setSourceMapsEnabled(true);

@@ -1,5 +1,7 @@
 // What a sort's statements say before any record's layout is known: the operation, the files and the options.
+
 import { CardError, type Position } from '../../jcl/diagnostic.js';
+import type { FileRequest } from '../files/file-request.js';
 import { Keyed, type Node } from './language/node.js';
 import { LONGEST_RECORD, type Scope } from './language/scope.js';
 import type { Statement } from './language/statements.js';
@@ -59,6 +61,7 @@ const EXCLUSIVE = [
 const MOST_INPUTS = 9;
 
 export interface FileName {
+  tape?: Pick<FileRequest, 'isUnlabelled' | 'rewind' | 'hasLeadingMark'>;
   name: string;
   unit?: string;
 }
@@ -164,6 +167,15 @@ export class SortSettings {
     }
   }
 
+  private tapeUse(place: number, statement: string): FileName['tape'] {
+    const operands = this.find(statement);
+    return {
+      isUnlabelled: this.option('LABEL')?.items[place]?.word === 'U',
+      rewind: operands?.find('CLOSE')?.word !== 'NORWD',
+      hasLeadingMark: !operands?.has('NOTPMK'),
+    };
+  }
+
   private readOperation(): void {
     const ordering = this.find('SORT', 'MERGE');
     const isCopy = this.option('COPY') !== undefined || ordering?.required('FIELDS').items[0].word === 'COPY';
@@ -177,6 +189,7 @@ export class SortSettings {
     this.inputs = Array.from({ length: joinKeys.length || (files ?? 1) }, (_, index) => ({
       name: (joinKeys[index] && joinFileOf(joinKeys[index]).name) ?? inputNames[index] ?? `SORTIN${index + 1}`,
       unit: units[index] ?? unitNumber(index + 2),
+      tape: this.tapeUse(index + 1, 'INPFIL'),
     }));
     const inpfil = this.find('INPFIL');
     if (inpfil?.has('SYSIPT', 'EXIT')) this.inputs = inpfil.has('EXIT') ? [] : [{ name: 'SYSIPT' }];
@@ -184,7 +197,11 @@ export class SortSettings {
     const isSystemUnit = unit?.word === 'LST' || unit?.word === 'PCH';
     this.output = isSystemUnit
       ? { name: `SYS${unit.word}` }
-      : { name: outputName ?? 'SORTOUT', unit: unitNumber(unit?.number('a unit', 0, 254) ?? 1) };
+      : {
+          name: outputName ?? 'SORTOUT',
+          unit: unitNumber(unit?.number('a unit', 0, 254) ?? 1),
+          tape: this.tapeUse(0, 'OUTFIL'),
+        };
     if (joinKeys.length > 0 && joinKeys.map((operands) => joinFileOf(operands).side).join() !== '0,1')
       this.fail('a join needs one JOINKEYS for F1, and one for F2', joinKeys[0].owner.at);
     if (joinKeys.length === 0 && this.find('JOIN', 'REFORMAT'))

@@ -35,7 +35,9 @@ export class SortInput {
     this.file = openFile(context, name.name, {
       mode: 'input',
       unit: name.unit,
+      ...name.tape,
       mayBeEmpty: true,
+      ...(asked.isVariable && context.label(name.name)?.kind !== 'disk' && { fallbackFormat: { kind: 'variable' } }),
       ...(isFixed && { recordLength: asked.length }),
     });
     [this.dispose, this.file.afterwards] = [this.file.afterwards, undefined];
@@ -90,6 +92,7 @@ export class SortOutput {
     this.file = openFile(context, name.name, {
       mode: 'output',
       unit: name.unit,
+      ...name.tape,
       recordFormat: shape.isVariable ? (isSpanned ? 'spanned' : 'variable') : 'fixed',
       recordLength:
         shape.isVariable && blockSize && !isSpanned ? Math.min(recordLength, blockSize - 2 * RDW_BYTES) : recordLength,

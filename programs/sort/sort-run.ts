@@ -1,5 +1,7 @@
 // One sort, from its inputs to its outputs: SKIPREC, E15, INCLUDE, STOPAFT, INREC, the sort, SUM, OUTREC, E35, OUTFIL.
+
 import { OperatingError } from '../../host/errors.js';
+import { Progress } from '../../host/progress.js';
 import { CardError, type Position } from '../../jcl/diagnostic.js';
 import type { RecordVisitor } from '../../records/blocking.js';
 import { isOperating } from '../environment.js';
@@ -9,7 +11,6 @@ import { type RecordShape, RecordSorter, type SortKey, sortMemoryBytes } from '.
 import { type Exits, exitStage } from './exits.js';
 import { endOfField, type Scope } from './language/scope.js';
 import { ADDRESS_BYTES, type Plan, plainOutfil } from './plan.js';
-import { Progress } from './progress.js';
 import type { FileName, SortSettings } from './settings.js';
 import { type SortInput, SortOutput } from './sort-files.js';
 import type { Join } from './stages/join.js';
@@ -47,7 +48,7 @@ export class SortRun {
   delivered = 0;
   private accepted = 0;
   private readonly sorters: RecordSorter[] = [];
-  private readonly progress = new Progress();
+  private readonly progress = new Progress('SORT');
   private readonly targets: [Outfil, FileName[]][];
   private currentInput?: SortInput;
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkDisks } from '../../dasd/check.js';
 import { Home } from '../../host/home.js';
-import { withHostStep } from '../../operator/host-step.js';
+import { withHostStep } from '../../initiators/system/host-step.js';
 import { labelFor, openLabel } from '../../programs/files/open-file.js';
 import { atEveryChange } from '../support/faulty-storage.js';
 import { lacks, newSystem, seededRandom } from '../support/system.js';

@@ -1,7 +1,8 @@
 // The sort against a plain, slow one, which knows each field's value before it is encoded.
+
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withHostStep } from '../../operator/host-step.js';
+import { withHostStep } from '../../initiators/system/host-step.js';
 import { sortWithStatements } from '../../programs/sort/called-sort.js';
 import { RecordSorter } from '../../programs/sort/engine/record-sorter.js';
 import { ebcdic, newSystem, seededRandom } from '../support/system.js';

@@ -3,8 +3,10 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { findOnPath } from '../../host/child-process.js';
 import { Home } from '../../host/home.js';
 import { createSystem } from '../../initiators/system/create-system.js';
+import { bridgeLibrary } from '../../programs/cobol/compiler/machine-code.js';
 
 const ROOM_BYTES = 2 ** 31;
 
@@ -16,5 +18,6 @@ export default async function setUp() {
   process.env.VSE_TEST_FOLDER = folder;
   process.env.VSE_TEST_SYSTEM = join(folder, 'new');
   await createSystem(new Home(process.env.VSE_TEST_SYSTEM), { cylinders: 200 });
+  if (findOnPath('cobc')) await bridgeLibrary(new Home(process.env.VSE_TEST_SYSTEM));
   return () => fs.rmSync(folder, { recursive: true });
 }

@@ -12,7 +12,7 @@ import { installedPath } from '../../host/installation.js';
 import { checkDecks } from '../../initiators/check/check-decks.js';
 import { issueCommand } from '../../initiators/commands/table.js';
 import { createSystem } from '../../initiators/system/create-system.js';
-import { withHostStep } from '../../operator/host-step.js';
+import { withHostStep } from '../../initiators/system/host-step.js';
 import { draftsOf } from '../../operator/jobs.js';
 import { runDecks } from '../../operator/run-decks.js';
 import { labelFor, openLabel } from '../../programs/files/open-file.js';

@@ -61,6 +61,14 @@ function choices({ volumes, extents, space, tracksPerArea }: ComponentEntry): [s
 
 /** Adds the next allocation to a component whose cluster has been put in `contents`. */
 export function allocate(catalog: Catalog, contents: Contents, cluster: ClusterEntry, component: ComponentEntry): void {
+  const other = component.volumes.find(
+    (volser) => catalog.disks.has(volser) && catalog.disks.volume(volser).type.name !== component.device,
+  );
+  if (other)
+    throw new CatalogError(
+      'inconsistent',
+      `${component.name} is on a ${component.device}, and ${other} is another type of disk`,
+    );
   const isUnique = cluster.allocation === 'unique';
   const wanted = choices(component);
   catalog.disks.withVtocs((vtocs) => {

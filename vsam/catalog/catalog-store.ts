@@ -5,11 +5,13 @@
 //
 // A seal is an empty record, written once its predecessor is durable. So a bad record with a good one after it is
 // damage, and a bad record at the end is a write that never finished.
+
 import { randomInt } from 'node:crypto';
 import { crc32 } from 'node:zlib';
-import { BlockArea } from '../../dasd/block-area.js';
+import type { BlockArea } from '../../dasd/block-area.js';
 import type { Disks } from '../../dasd/disks.js';
 import type { Extent } from '../../dasd/extent.js';
+import { blockAreaOn } from '../../dasd/fba-area.js';
 import { OperatingError } from '../../host/errors.js';
 import { CatalogError } from '../errors.js';
 
@@ -41,8 +43,8 @@ export class CatalogStore {
     private readonly name: string,
     readonly extent: Extent,
   ) {
-    this.area = new BlockArea(disks, disks.volume(extent.volser).type, BLOCK_BYTES, [extent]);
-    this.halfBlocks = Math.floor(extent.tracks / 2) * this.area.blocksPerTrack;
+    this.area = blockAreaOn(disks, disks.volume(extent.volser).type, BLOCK_BYTES, [extent]);
+    this.halfBlocks = Math.floor(this.area.tracks / 2) * this.area.blocksPerTrack;
   }
 
   create(snapshot: string): void {

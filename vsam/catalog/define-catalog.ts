@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { Disks } from '../../dasd/disks.js';
 import { type Extent, endOf, type TrackRange } from '../../dasd/extent.js';
+import type { DeviceType } from '../../dasd/geometry.js';
+import { tracksMeant } from '../../dasd/geometry.js';
 import type { Vtoc } from '../../dasd/vtoc.js';
 import { julianDate } from '../../host/clock.js';
 import { CatalogError } from '../errors.js';
@@ -13,7 +15,10 @@ import { claimTracks, VolumeSpace, wholeUnits } from './space.js';
 
 const SMALLEST_CATALOG_TRACKS = 4;
 const LARGEST_CATALOG_TRACKS = 450;
+/** Of a 3390. Smaller tracks come in greater numbers. */
 const TRACK_BYTES = 48 * 1024;
+
+const bytesPerTrack = (type: DeviceType): number => Math.min(TRACK_BYTES, type.trackLength);
 
 /** Which of a volume's tracks to take. Space that `grows` takes them as it needs them. */
 export type SpaceRequest =
@@ -30,7 +35,12 @@ function rangesFor(vtoc: Vtoc, request: SpaceRequest): TrackRange[] {
   }
   if (request.kind !== 'amount') return [];
   const { amount, origin, recordLength = 512 } = request;
-  const perUnit = { cylinders: type.heads, tracks: 1, records: recordLength / TRACK_BYTES, blocks: 512 / TRACK_BYTES };
+  const perUnit = {
+    cylinders: type.heads,
+    tracks: tracksMeant(type, 1),
+    records: recordLength / bytesPerTrack(type),
+    blocks: 512 / bytesPerTrack(type),
+  };
   const tracks = Math.max(1, Math.ceil(amount.primary * perUnit[amount.unit]));
   const alignment = amount.unit === 'cylinders' ? type.heads : 1;
   const start = origin ?? wholeUnits(vtoc.freeRanges(), 1, alignment).find((gap) => gap.tracks >= tracks)?.start;
@@ -72,10 +82,14 @@ export interface CatalogRequest {
 
 /** The catalog's own tracks, and what is left over as data space. */
 function divide(vtoc: Vtoc, { space, ownSpace }: CatalogRequest): [TrackRange, TrackRange[]] {
-  const { heads } = vtoc.volume.type;
+  const { type } = vtoc.volume;
+  const { heads } = type;
+  const [smallest, mostTracks] = [SMALLEST_CATALOG_TRACKS, LARGEST_CATALOG_TRACKS].map((tracks) =>
+    Math.ceil((tracks * TRACK_BYTES) / bytesPerTrack(type)),
+  );
   const shareOf = (tracks: number): number => {
-    const share = Math.min(LARGEST_CATALOG_TRACKS, Math.floor(tracks / 8));
-    return Math.max(SMALLEST_CATALOG_TRACKS, share > heads ? share - (share % heads) : share);
+    const share = Math.min(mostTracks, Math.floor(tracks / 8));
+    return Math.max(smallest, share > heads ? share - (share % heads) : share);
   };
   if (space.kind === 'grows') {
     const tracks = shareOf(vtoc.volume.tracks / 4);
@@ -84,11 +98,11 @@ function divide(vtoc: Vtoc, { space, ownSpace }: CatalogRequest): [TrackRange, T
     return [{ start: endOf(gap) - tracks, tracks }, []];
   }
   const [largest, ...others] = rangesFor(vtoc, space).sort((a, b) => b.tracks - a.tracks);
-  if (!largest || largest.tracks < SMALLEST_CATALOG_TRACKS) {
-    throw new CatalogError('noSpace', `a catalog needs at least ${SMALLEST_CATALOG_TRACKS} tracks in a row`);
+  if (!largest || largest.tracks < smallest) {
+    throw new CatalogError('noSpace', `a catalog needs at least ${smallest} tracks in a row`);
   }
   const asked = ownSpace && rangesFor(vtoc, { kind: 'amount', amount: ownSpace, origin: 0 })[0].tracks;
-  const tracks = Math.min(largest.tracks, Math.max(SMALLEST_CATALOG_TRACKS, asked ?? shareOf(largest.tracks)));
+  const tracks = Math.min(largest.tracks, Math.max(smallest, asked ?? shareOf(largest.tracks)));
   const rest = { start: largest.start + tracks, tracks: largest.tracks - tracks };
   return [{ start: largest.start, tracks }, [rest, ...others].filter((range) => range.tracks > 0)];
 }

@@ -194,7 +194,10 @@ function planCluster(catalog: Catalog, contents: Contents, request: ClusterReque
     request.data.volumes ??
     request.data.extents?.map(({ volser }) => volser) ??
     model?.data.volumes ??
-    contents.volumes().map(({ name }) => name);
+    contents
+      .volumes()
+      .map(({ name }) => name)
+      .filter((name, _, [first]) => catalog.disks.volume(name).type === catalog.disks.volume(first).type);
   for (const volser of [...volumes, ...(request.index.volumes ?? [])]) {
     requireVolume(catalog, contents, volser, attributes.allocation === 'unique');
   }

@@ -1,5 +1,5 @@
 // The sizes of control intervals, control areas and allocations, from what a DEFINE gives.
-import { type DeviceType, recordsPerTrack } from '../../dasd/geometry.js';
+import { type DeviceType, recordsPerTrack, tracksMeant } from '../../dasd/geometry.js';
 import { CatalogError } from '../errors.js';
 import { ONE_RECORD_OVERHEAD, RUN_OVERHEAD } from '../pages/control-interval.js';
 import { indexRecordSize } from '../pages/index-record.js';
@@ -48,7 +48,7 @@ function geometry(
   const intervalsPerTrack = (recordsPerTrack(type, blockSize) * blockSize) / intervalSize;
   const tracksPerUnit = {
     cylinders: type.heads,
-    tracks: 1,
+    tracks: tracksMeant(type, 1),
     records: 1 / (recordsPerInterval * intervalsPerTrack),
     blocks: SECTOR_BYTES / (intervalSize * intervalsPerTrack),
   }[amount.unit];

@@ -1,6 +1,7 @@
-import { BlockArea } from '../../dasd/block-area.js';
+import type { BlockArea } from '../../dasd/block-area.js';
 import type { Disks } from '../../dasd/disks.js';
 import type { Extent } from '../../dasd/extent.js';
+import { blockAreaOn } from '../../dasd/fba-area.js';
 import { deviceType } from '../../dasd/geometry.js';
 import type { ComponentEntry } from '../catalog/entries.js';
 
@@ -33,7 +34,7 @@ export class IntervalArea {
     disks: Disks,
     private readonly entry: ComponentEntry,
   ) {
-    this.blocks = new BlockArea(disks, deviceType(entry.device), entry.blockSize, entry.extents);
+    this.blocks = blockAreaOn(disks, deviceType(entry.device), entry.blockSize, entry.extents);
     this.blocksPerInterval = entry.intervalSize / entry.blockSize;
   }
 

@@ -1,10 +1,15 @@
 import { volumeMissing } from '../../../dasd/disks.js';
+import { mountSerial } from '../../../dasd/tape/tape-input.js';
 import { notSupported } from '../../../host/errors.js';
 import { didYouMean } from '../../../jcl/diagnostic.js';
 import { addressOf, type Operand, Operands } from '../../../jcl/operands.js';
 import type { Device, DeviceClass } from '../../../programs/environment.js';
+import { SILENT_SERVICES } from '../../../programs/environment.js';
+import { StepContext } from '../../../programs/step-context.js';
 import { CLASS_OF_GENERIC, guessClass } from '../devices.js';
+import { environmentFor } from '../find-program.js';
 import type { Interpreter, StatementEntry } from '../interpreter.js';
+import { mayBeOnMedium, SystemFile } from '../system-files.js';
 
 /** The classes that each system unit can work with here. */
 const SYSTEM_UNITS: Record<string, DeviceClass[]> = {
@@ -63,6 +68,7 @@ function resolve(control: Interpreter, unit: string, target: Operand, volume?: O
   if (word.startsWith('SYS')) {
     const other = control.assignment(word === 'SYSIN' ? 'SYSRDR' : unitOf(target));
     if (other === undefined) control.lacksAssignment(word, target.at);
+    if (control.systemFiles.has(word)) return word;
     return typeof other === 'object' ? other.address : (other ?? 'UA');
   }
   const generic = CLASS_OF_GENERIC.get(word);
@@ -82,17 +88,58 @@ function resolve(control: Interpreter, unit: string, target: Operand, volume?: O
   return firstFree(control, unit, known)?.address ?? addresses[0] ?? target.fail(`the system has no ${generic}`);
 }
 
+/** Mounts a tape that the system has, or makes a blank one. */
+function mountTape(control: Interpreter, address: string, volume: Operand): void {
+  const volser = volserOf(volume);
+  control.act(() => {
+    const drive = control.drive(address);
+    if (!drive.library.has(volser)) drive.library.create(volser, true);
+    mountSerial(drive, volser);
+  });
+}
+
 function refuseMismatch(unit: string, device: Device | undefined, target: Operand): void {
   const classes = SYSTEM_UNITS[unit];
   if (!device || !classes || classes.includes(device.class)) return;
-  const isOnMedium = (device.class === 'disk' || device.class === 'tape') && !['SYSLOG', 'SYSRES'].includes(unit);
-  const refusal = isOnMedium ? notSupported(`${unit} on ${device.class}`, 'use the spool') : undefined;
-  target.fail(refusal?.message ?? `${unit} needs a ${classes[0]}, and ${device.address} is a ${device.class}`, refusal);
+  target.fail(
+    `${unit} needs a ${classes[0] ?? 'tape, which is not supported'}, and ${device.address} is a ${device.class}`,
+  );
+}
+
+/** Job control reads the cards of SYSRDR or SYSIN next, and then goes on with its own. */
+function assignToMedium(
+  control: Interpreter,
+  unit: string,
+  device: Device,
+  isPermanent: boolean,
+  { at }: Operand,
+): void {
+  let context: StepContext | undefined;
+  control.act(() => {
+    const environment = environmentFor(control, { name: 'ASSGN', parm: '', card: at.card });
+    environment.units[unit] = device;
+    context = new StepContext(control.home, environment, { ...SILENT_SERVICES, tell: (line) => control.log(line) });
+  });
+  const file = new SystemFile(unit, isPermanent, context);
+  if (unit !== 'SYSRDR' && unit !== 'SYSIN') control.systemFiles.set(unit, file);
+  else
+    try {
+      control.stream.unread(file.takeCards());
+    } finally {
+      file.close();
+    }
 }
 
 function assign(control: Interpreter, unit: string, target: Operand, isPermanent: boolean, volume?: Operand): void {
   const address = resolve(control, unit, target, volume);
-  refuseMismatch(unit, control.devices.get(address), target);
+  const device = control.devices.get(address);
+  control.closeSystemFile(unit);
+  if (volume && device?.class === 'tape') mountTape(control, address, volume);
+  if (mayBeOnMedium(unit) && (device?.class === 'disk' || device?.class === 'tape')) {
+    assignToMedium(control, unit, device, isPermanent, target);
+    return;
+  }
+  refuseMismatch(unit, device, target);
   for (const each of unit === 'SYSIN' ? ['SYSRDR', 'SYSIPT'] : [unit]) {
     if (isPermanent) {
       delete control.job.units[each];
@@ -164,8 +211,11 @@ export const ASSIGNMENT_STATEMENTS: Record<string, StatementEntry> = {
       for (const operand of operands.positional.slice(2)) if (!isMode(operand)) operand.given()?.oneOf(FLAGS);
       const duration = operands.flag(['TEMP', 'PERM'], 2) ?? (statement.isCommand ? 'PERM' : 'TEMP');
       // An alternate drive takes over when a tape is full, and changes nothing until then.
-      if (operands.flag(['ALT'], 2)) resolve(control, unit, target);
-      else assign(control, unit, target, duration === 'PERM', operands.keyword('VOL'));
+      const volume = operands.keyword('VOL');
+      if (!operands.flag(['ALT'], 2)) return assign(control, unit, target, duration === 'PERM', volume);
+      const address = resolve(control, '', target);
+      control.job.alternates[unit] = [...(control.job.alternates[unit] ?? []), address];
+      if (volume) mountTape(control, address, volume);
     },
   },
   RESET: {
@@ -173,16 +223,20 @@ export const ASSIGNMENT_STATEMENTS: Record<string, StatementEntry> = {
       'Restores the permanent assignments of SYS, PROG, ALL or one unit. SYS and ALL also drop temporary LIBDEFs',
     run(control, statement) {
       const operand = new Operands(statement, []).atMost(1).required(0, 'SYS, PROG, ALL or a unit');
-      for (const unit of group(control, operand)) delete control.job.units[unit];
+      for (const unit of group(control, operand)) {
+        delete control.job.units[unit];
+        if (!control.systemFiles.get(unit)?.isPermanent) control.closeSystemFile(unit);
+      }
       if (operand.text === 'SYS' || operand.text === 'ALL') control.job.chains = {};
     },
   },
   CLOSE: {
-    summary: "Ends a spooled unit's output entry, and may assign the unit anew",
+    summary: "Ends a spooled unit's output entry or a system unit's file, and may assign the unit anew",
     run(control, statement) {
       const operands = new Operands(statement, []).atMost(3);
       const unit = unitOf(operands.required(0, 'a logical unit'));
       const [device, target] = [control.assignment(unit), operands.optional(1)];
+      control.closeSystemFile(unit);
       if (typeof device === 'object') control.beginOutput(device.address);
       if (!target || target.text === 'ALT') return;
       const isPermanent = ['UA', 'IGN'].includes(target.text) || (statement.isCommand && !(unit in control.job.units));

@@ -3,13 +3,14 @@ import { CardQueue } from '../../../jcl/cards.js';
 import { CardError } from '../../../jcl/diagnostic.js';
 import { type Operand, Operands } from '../../../jcl/operands.js';
 import type { Statement } from '../../../jcl/statement.js';
-import type { Interpreter, StatementEntry } from '../interpreter.js';
+import type { Interpreter, ProgramCall, StatementEntry } from '../interpreter.js';
 import { Level } from '../job-stream.js';
 import { DEEPEST_NESTING } from '../power-stream.js';
 import { symbolName, symbolValue } from './flow.js';
 
 const LONGEST_PARM = 100;
 const MOST_PARMS = 3;
+const HIGHEST_RC_TO_GO = 4;
 
 export function refuse(at: { at: Statement['at'] }, feature: string, advice: string): never {
   const refusal = notSupported(feature, advice);
@@ -67,15 +68,41 @@ function callProgram(control: Interpreter, statement: Statement): Promise<void> 
   parms[MOST_PARMS]?.failAtKeyword(`an EXEC has at most ${MOST_PARMS} PARMs`);
   const parm = parms.map((operand) => operand.string('a PARM', LONGEST_PARM)).join('');
   const name = named?.name('a phase name');
-  if (!named || !name || operands.flag(['GO'], 1))
-    refuse(statement, 'link and go', 'catalog a TypeScript phase with vse lib add');
-  return control.execute({ name, parm, at: named.at, statement });
+  if (!named || !name) return runLinked(control, statement, parm);
+  const call = { name, parm, at: named.at, card: statement.cards[0] };
+  return operands.flag(['GO'], 1) ? compileAndGo(control, call, statement) : control.execute(call);
+}
+
+function runLinked(control: Interpreter, statement: Statement, parm: string): Promise<void> {
+  const { linked } = control.job;
+  if (!linked && !control.acceptsFragment())
+    throw new CardError(
+      'an EXEC with no name runs what LNKEDT has just linked, and this job has linked nothing',
+      statement.at,
+    );
+  return control.execute({
+    name: linked?.[0]?.split(' ')[2] ?? 'GO',
+    parm,
+    at: statement.at,
+    card: statement.cards[0],
+    linked: linked ?? [],
+  });
+}
+
+async function compileAndGo(control: Interpreter, call: ProgramCall, statement: Statement): Promise<void> {
+  const { job } = control;
+  job.options.LINK = 'YES';
+  for (const step of [call, { ...call, name: 'LNKEDT', parm: '' }]) {
+    await control.execute(step);
+    if (job.rc > HIGHEST_RC_TO_GO || job.steps.at(-1)?.rc === null) return;
+  }
+  await runLinked(control, statement, '');
 }
 
 export const EXEC_STATEMENTS: Record<string, StatementEntry> = {
   EXEC: {
     summary:
-      'Runs a phase, with PARM, or calls a procedure, with symbols. SIZE, DSPACE, REAL, OS390, NPA and TRACE have no effect. REXX=, GO and an EXEC with no name are refused',
+      'Runs a phase, with PARM, or calls a procedure, with symbols. SIZE, DSPACE, REAL, OS390, NPA and TRACE have no effect. With no name, or after GO, it runs what was linked. REXX= is refused',
     run(control, statement) {
       if (!/^(PROC|REXX)=/i.test(statement.operands.text)) return callProgram(control, statement);
       const operands = new Operands(statement);

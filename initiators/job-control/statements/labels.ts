@@ -70,7 +70,7 @@ function sizeOf(operands: Operands): Pick<DiskLabel, 'records' | 'recordSize'> {
 export const LABEL_STATEMENTS: Record<string, StatementEntry> = {
   DLBL: {
     summary:
-      'Describes a disk file: SD or VSAM, with CAT, DISP, RECORDS, RECSIZE, CYL, BLK, BUFSP, BUFND, BUFNI and BLKSIZE. DSF and CISIZE have no effect. DA, ISC, ISE and DU are refused at OPEN',
+      'Describes a disk file: SD, DA, VSAM, or ISC and ISE, which VSAM serves. With CAT, DISP, RECORDS, RECSIZE, CYL, BLK, BUFSP, BUFND, BUFNI, BLKSIZE and CISIZE. DSF has no effect, and DU is refused at OPEN',
     run(control, statement) {
       const operands = new Operands(statement, DLBL_KEYWORDS);
       const name = fileNameOf(operands.required(0, 'a file name'));
@@ -84,7 +84,6 @@ export const LABEL_STATEMENTS: Record<string, StatementEntry> = {
       const number = (keyword: string, most = LARGEST): number | undefined =>
         operands.keyword(keyword)?.number(keyword, 0, most) || undefined;
       const catalog = operands.keyword('CAT');
-      number('CISIZE', 32768);
       control.labels.add({
         kind: 'disk',
         name,
@@ -95,6 +94,7 @@ export const LABEL_STATEMENTS: Record<string, StatementEntry> = {
         catalog: catalog && fileNameOf(catalog),
         ...sizeOf(operands),
         blockSize: number('BLKSIZE', 65535),
+        intervalBytes: number('CISIZE', 32768),
         dataBuffers: number('BUFND'),
         indexBuffers: number('BUFNI'),
         bufferSpace: number('BUFSP'),
@@ -104,14 +104,13 @@ export const LABEL_STATEMENTS: Record<string, StatementEntry> = {
     },
   },
   EXTENT: {
-    summary: 'Gives the DLBL before it a unit, a volume and tracks. Types 2, 4 and 8 are for files that OPEN refuses',
+    summary: 'Gives the DLBL before it a unit, a volume, and tracks or FBA blocks. Type 8 is a split cylinder',
     run(control, statement) {
       const operands = new Operands(statement, []).atMost(8);
       const [unit, volume, type, sequence, start, tracks, split] = Array.from({ length: 7 }, (_, place) =>
         operands.optional(place),
       );
       sequence?.number('the sequence number', 0, 255);
-      split?.number('the split-cylinder track', 0, 99);
       const label = control.labels.extended;
       const before = label?.extents.at(-1);
       const extent = {
@@ -120,25 +119,31 @@ export const LABEL_STATEMENTS: Record<string, StatementEntry> = {
         type: Number(type?.oneOf(['1', '2', '4', '8']) ?? 1),
         start: start?.number('the first track', 0, LARGEST),
         tracks: tracks?.number('the number of tracks', 0, LARGEST),
+        splitHead: split?.number('the split-cylinder track', 0, 99),
       };
       if (!label) throw new CardError('an EXTENT must follow its DLBL, or another EXTENT', statement.at);
       label.extents.push(extent);
     },
   },
   TLBL: {
-    summary: 'Describes a tape file. It is checked and stored, and OPEN refuses it',
-    effect: 'later',
+    summary: 'Describes a tape file with standard labels. DISP=MOD adds to it',
     run(control, statement) {
       const operands = new Operands(statement, ['DISP']).atMost(8);
-      const name = fileNameOf(operands.required(0, 'a file name'));
-      const fileId = fileIdOf(operands.optional(1), 17);
-      retentionOf(operands.optional(2), control.home.clock.now());
-      const volser = operands.optional(3)?.string('a volume serial', 6);
-      for (const [index, what] of ['the volume sequence', 'the file sequence', 'the generation'].entries())
-        operands.optional(4 + index)?.number(what, 0, 9999);
-      operands.optional(7)?.number('the version', 0, 99);
-      operands.keyword('DISP')?.oneOf(['NEW', 'OLD', 'MOD']);
-      control.labels.add({ kind: 'tape', name, fileId, volser, origin: placeOf(statement.at.card) });
+      const number = (place: number, what: string, most = 9999): number | undefined =>
+        operands.optional(place)?.number(what, 0, most) || undefined;
+      control.labels.add({
+        kind: 'tape',
+        name: fileNameOf(operands.required(0, 'a file name')),
+        fileId: fileIdOf(operands.optional(1), 17),
+        origin: placeOf(statement.at.card),
+        retention: retentionOf(operands.optional(2), control.home.clock.now()),
+        volser: operands.optional(3)?.string('a volume serial', 6).trimEnd(),
+        volumeSequence: number(4, 'the volume sequence'),
+        fileSequence: number(5, 'the file sequence'),
+        generation: number(6, 'the generation'),
+        version: number(7, 'the version', 99),
+        appends: operands.keyword('DISP')?.oneOf(['NEW', 'OLD', 'MOD']) === 'MOD',
+      });
     },
   },
 };

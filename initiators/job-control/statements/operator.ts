@@ -57,6 +57,7 @@ export const OPERATOR_STATEMENTS: Record<string, StatementEntry> = {
   PRTY: asCommand('PRTY'),
   MSECS: asCommand('MSECS'),
   MAP: asCommand('MAP'),
+  VOLUME: asCommand('VOLUME'),
   LFCB: {
     summary: 'Loads a printer with forms from the settings, for all output that begins later',
     run(control, statement) {

@@ -6,10 +6,10 @@ import { STATIC_PARTITIONS } from '../../priorities/priorities.js';
 import type { Interpreter, StatementEntry } from '../interpreter.js';
 import type { Area } from '../label-areas.js';
 
-const SWITCHES = ['LOG', 'LOGSRC', 'JCANCEL', 'ACANCEL', 'SLISKIP'];
+const SWITCHES = ['LOG', 'LOGSRC', 'JCANCEL', 'ACANCEL', 'SLISKIP', 'LINK', 'CATAL', 'DECK', 'LIST'];
 /** They are for compilers, dumps and channels. */
 export const IDLE_SWITCHES =
-  'ACL ALIGN CATAL DECK DSPDUMP DUMP EDECK ERRS FASTTR HCTRAN IGNLOCK LINK LIST LISTX MODUMP PARTDUMP RLD SCANCEL SXREF SYM SYSDMP SYSDUMP SYSDUMPC TERM XREF 48C 60C'.split(
+  'ACL ALIGN DSPDUMP DUMP EDECK ERRS FASTTR HCTRAN IGNLOCK LISTX MODUMP PARTDUMP RLD SCANCEL SXREF SYM SYSDMP SYSDUMP SYSDUMPC TERM XREF 48C 60C'.split(
     ' ',
   );
 const IDLE_KEYWORDS = ['SUBLIB', 'SADUMP', 'CHARSET'];
@@ -53,6 +53,7 @@ function directLabels(control: Interpreter, option: string, operand: Operand): v
 function setOption(control: Interpreter, operand: Operand): void {
   const word = operand.keyword ?? operand.text;
   const name = word.replace(/^NO/, '');
+  if (word === 'LINK' || word === 'NOLINK') control.job.options.CATAL = 'NO';
   if (AREAS.includes(word)) directLabels(control, word, operand);
   else if (word === 'USRLABEL') control.labels.direct();
   else if (operand.keyword === 'SYSPARM') control.job.options.SYSPARM = operand.string('SYSPARM', 8);

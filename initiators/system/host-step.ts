@@ -1,11 +1,11 @@
-import { OperatingError } from '../host/errors.js';
-import type { Home } from '../host/home.js';
-import { storedState } from '../initiators/system/state.js';
-import type { StepEnvironment } from '../programs/environment.js';
-import { SILENT_SERVICES } from '../programs/environment.js';
-import { StepContext } from '../programs/step-context.js';
-import { DEFAULTS } from '../spool/queue-entry.js';
-import type { Catalog } from '../vsam/catalog/catalog.js';
+import { OperatingError } from '../../host/errors.js';
+import type { Home } from '../../host/home.js';
+import type { StepEnvironment } from '../../programs/environment.js';
+import { SILENT_SERVICES } from '../../programs/environment.js';
+import { StepContext } from '../../programs/step-context.js';
+import { DEFAULTS } from '../../spool/queue-entry.js';
+import type { Catalog } from '../../vsam/catalog/catalog.js';
+import { storedState } from './state.js';
 
 /** A step that belongs to no job, so that commands open files exactly as programs do. */
 export function hostStep(home: Home, program: string): StepContext {
@@ -16,6 +16,7 @@ export function hostStep(home: Home, program: string): StepContext {
     parm: '',
     card: { text: '', file: program, line: 1 },
     job: { name: 'HOST', number: 0, partition: 'BG', date: '' },
+    run: `host-${process.pid}-${performance.now()}`,
     systemId: DEFAULTS.systemId,
     upsi: [],
     sysparm: '',

@@ -1,0 +1,78 @@
+       IDENTIFICATION DIVISION.
+       PROGRAM-ID. POSTC.
+      * THE TWIN OF THE NIGHT'S POST.TS: IT LEAVES THE SAME BYTES.
+       ENVIRONMENT DIVISION.
+       INPUT-OUTPUT SECTION.
+       FILE-CONTROL.
+           SELECT ORDERS ASSIGN TO SYS001-UT-3390-S-ORDERS.
+           SELECT CUSTOMERS ASSIGN TO CUSTOMR
+               ORGANIZATION INDEXED ACCESS RANDOM
+               RECORD KEY CUSTOMER-ID.
+           SELECT PRODUCTS ASSIGN TO PRODUCT
+               ORGANIZATION INDEXED ACCESS RANDOM
+               RECORD KEY PRODUCT-ID.
+           SELECT JOURNAL ASSIGN TO AS-JOURNAL.
+       DATA DIVISION.
+       FILE SECTION.
+       FD  ORDERS.
+       01  ORDER-RECORD.
+           05 ORDER-CUSTOMER     PIC X(6).
+           05 ORDER-NUMBER       PIC 9(6).
+           05 ORDER-PRODUCT      PIC X(4).
+           05 ORDER-QUANTITY     PIC S9(4).
+       FD  CUSTOMERS.
+       01  CUSTOMER.
+           05 CUSTOMER-ID        PIC X(6).
+           05 CUSTOMER-NAME      PIC X(24).
+           05 CREDIT-LIMIT       PIC S9(7)V99 COMP-3.
+           05 BALANCE            PIC S9(7)V99 COMP-3.
+       FD  PRODUCTS.
+       01  PRODUCT.
+           05 PRODUCT-ID         PIC X(4).
+           05 PRODUCT-NAME       PIC X(20).
+           05 PRICE              PIC S9(5)V99 COMP-3.
+           05 STOCK              PIC S9(9) COMP.
+       FD  JOURNAL.
+       01  POSTING.
+           05 POSTED-ORDER       PIC X(20).
+           05 AMOUNT             PIC S9(7)V99 COMP-3.
+       WORKING-STORAGE SECTION.
+       01  ORDERS-LEFT           PIC X VALUE 'Y'.
+           88 NO-MORE-ORDERS     VALUE 'N'.
+       01  POSTED                PIC 9(3) VALUE 0.
+       01  REFUSED               PIC 9 VALUE 0.
+       01  TOTAL                 PIC S9(9)V99 COMP-3 VALUE 0.
+       01  SHOWN-TOTAL           PIC ZZZ,ZZ9.99.
+       PROCEDURE DIVISION.
+           OPEN INPUT ORDERS I-O CUSTOMERS PRODUCTS EXTEND JOURNAL
+           PERFORM UNTIL NO-MORE-ORDERS
+               READ ORDERS
+                   AT END SET NO-MORE-ORDERS TO TRUE
+                   NOT AT END PERFORM POST-ORDER
+               END-READ
+           END-PERFORM
+           MOVE TOTAL TO SHOWN-TOTAL
+           DISPLAY POSTED ' ORDERS POSTED FOR ' SHOWN-TOTAL ', '
+               REFUSED ' REFUSED'
+           IF REFUSED > 0 MOVE 4 TO RETURN-CODE END-IF
+      * NO CLOSE, SO THAT THE THREE CLUSTERS COMMIT TOGETHER.
+           STOP RUN.
+
+       POST-ORDER.
+           MOVE ORDER-CUSTOMER TO CUSTOMER-ID
+           MOVE ORDER-PRODUCT TO PRODUCT-ID
+           READ CUSTOMERS
+           READ PRODUCTS
+           COMPUTE AMOUNT = PRICE * ORDER-QUANTITY
+           IF BALANCE + AMOUNT > CREDIT-LIMIT
+               DISPLAY 'ORDER ' ORDER-NUMBER ' IS OVER THE CREDIT LIMIT'
+               ADD 1 TO REFUSED
+           ELSE
+               ADD AMOUNT TO BALANCE TOTAL
+               SUBTRACT ORDER-QUANTITY FROM STOCK
+               MOVE ORDER-RECORD TO POSTED-ORDER
+               REWRITE CUSTOMER
+               REWRITE PRODUCT
+               WRITE POSTING
+               ADD 1 TO POSTED
+           END-IF.

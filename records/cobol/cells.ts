@@ -1,0 +1,136 @@
+// A field as the text of a cell, and back. What is no text or no number is written X'..', so that it comes back as it was.
+
+import type { CodePage } from '../code-page.js';
+import { DataError, hexOf } from '../data-error.js';
+import { readField, writeField } from '../layout.js';
+import type { Column, Copybook } from './copybook.js';
+
+const HEX = /^X'((?:[0-9A-F]{2})+)'$/i;
+
+export const isNumeric = ({ field }: Column): boolean => field.type !== 'text' && field.type !== 'bytes';
+
+export const isHexCell = (text: string): boolean => HEX.test(text);
+
+function decimalText(value: bigint, scale: number): string {
+  if (scale <= 0) return String(value * 10n ** BigInt(-scale));
+  const digits = String(value < 0n ? -value : value).padStart(scale + 1, '0');
+  return `${value < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+}
+
+export function cellOf(column: Column, bytes: Buffer, page: CodePage): string {
+  const asHex = (): string => `X'${hexOf(bytes)}'`;
+  try {
+    const value = readField(column.field, bytes, page);
+    if (typeof value === 'bigint')
+      return value < 0n && column.field.unsigned ? asHex() : decimalText(value, column.item.scale);
+    return typeof value !== 'string' || /\p{Cc}/u.test(value) || HEX.test(value) ? asHex() : value;
+  } catch (error) {
+    if (!(error instanceof DataError)) throw error;
+    return asHex();
+  }
+}
+
+/** As spreadsheets write numbers. `decimalMark` is the one that goes with the file's delimiter. */
+function numberIn(written: string, scale: number, decimalMark: string): bigint {
+  const text = written
+    .replace(/[\s'’]/g, '')
+    .replace('−', '-')
+    .replace(/^\((.*)\)$/, '-$1')
+    .replace(/^(.*)([-+])$/, '$2$1');
+  if (/\dE[-+]?\d+$/i.test(text))
+    throw new DataError(`${written} has lost digits to scientific notation: format the column as a number or as text`);
+  const marks = text.match(/[.,]/g) ?? [];
+  const isGrouped = (mark: string): boolean =>
+    new RegExp(`^[-+]?[1-9]\\d{0,2}(\\${mark}\\d{3})+([.,]\\d*)?$`).test(text);
+  if (marks.length === 1 && marks[0] !== decimalMark && isGrouped(marks[0]) && scale >= 3)
+    throw new DataError(
+      `${written} may have a decimal mark or a thousands separator: write it with ${decimalMark} alone`,
+    );
+  const [first, last] = [marks[0], marks.at(-1)];
+  const grouping = first && (marks.length > 1 || first !== decimalMark) && isGrouped(first) ? first : undefined;
+  const plain = (grouping ? text.replaceAll(grouping, '') : text).replace(last ?? '.', '.');
+  const [isNumber, sign, whole, fraction = ''] = /^([-+]?)(\d*)(?:\.(\d*))?$/.exec(plain) ?? [];
+  if (isNumber === undefined || (text !== '' && whole + fraction === ''))
+    throw new DataError(`'${written}' is no number`);
+  const [units, divisor] = [
+    BigInt(sign + (whole + fraction || '0')) * 10n ** BigInt(Math.max(0, scale)),
+    10n ** BigInt(fraction.length + Math.max(0, -scale)),
+  ];
+  if (units % divisor !== 0n)
+    throw new DataError(`${written} has more decimals than the field's ${Math.max(0, scale)}`);
+  return units / divisor;
+}
+
+export function putCell(column: Column, bytes: Buffer, text: string, page: CodePage, decimalMark = '.'): void {
+  const { field, item } = column;
+  const [, hex] = HEX.exec(text) ?? [];
+  if (hex?.length === 2 * field.length) bytes.write(hex, 'hex');
+  else if (field.type === 'bytes') {
+    if (text !== '') throw new DataError(`give its ${field.length} bytes as X'..'`);
+    bytes.fill(0);
+  } else if (field.type === 'text') writeField(field, bytes, text.length > field.length ? text.trimEnd() : text, page);
+  else {
+    const value = numberIn(text, item.scale, decimalMark);
+    if (field.type !== 'binary' && (value < 0n ? -value : value) >= 10n ** BigInt(item.digits))
+      throw new DataError(
+        `${text} is too large for its ${item.digits} digits, ${Math.max(0, item.scale)} of them decimals`,
+      );
+    writeField(field, bytes, value, page);
+  }
+}
+
+export function underField<Result>({ name }: Column, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof DataError ? new DataError(`field ${name}: ${error.message}`) : error;
+  }
+}
+
+export class CellCodec {
+  private readonly whole?: ReturnType<Copybook['arrange']>;
+
+  constructor(
+    readonly copybook: Copybook,
+    private readonly page: CodePage,
+  ) {
+    if (copybook.counters.size === 0) this.whole = copybook.arrange(() => 0);
+  }
+
+  /** A field that a short record lacks has no cell. */
+  cellsOf(record: Buffer): Map<Column, string> {
+    const cellAt = (column: Column, offset: number): string =>
+      cellOf(column, record.subarray(offset, offset + column.field.length), this.page);
+    const { present, length } =
+      this.whole ?? this.copybook.arrange((counter, offset) => Number(cellAt(counter, offset)));
+    const isPadding = (): boolean => !this.whole && record.length <= this.copybook.length;
+    if (record.length !== length && !(record.length > length && isPadding()))
+      throw new DataError(`it has ${record.length} bytes, and the copybook describes ${length}`);
+    return new Map(present.map(([column, offset]) => [column, cellAt(column, offset)]));
+  }
+
+  recordOf(cells: Map<Column, string>, decimalMark?: string): Buffer {
+    const { present, length } =
+      this.whole ??
+      this.copybook.arrange((counter) =>
+        Number(underField(counter, () => numberIn(cells.get(counter) ?? '', 0, decimalMark ?? '.'))),
+      );
+    const record = Buffer.alloc(length, this.page.blank);
+    for (const [column, offset] of present)
+      underField(column, () =>
+        putCell(
+          column,
+          record.subarray(offset, offset + column.field.length),
+          cells.get(column) ?? '',
+          this.page,
+          decimalMark,
+        ),
+      );
+    const surplus =
+      present.length < this.copybook.columns.length &&
+      [...cells].find(([column, text]) => text !== '' && !present.some(([each]) => each === column));
+    if (surplus)
+      throw new DataError(`field ${surplus[0].name}: it lies beyond the count in ${surplus[0].within[0][0].dependsOn}`);
+    return record;
+  }
+}
