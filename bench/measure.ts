@@ -53,9 +53,9 @@ export class Workplace {
   readonly folder = fs.mkdtempSync(join(tmpdir(), 'vse-bench-'));
   readonly home = join(this.folder, 'home');
 
-  /** In ASCII, so that both sides of a comparison see the same bytes. */
-  constructor() {
-    this.vse(['init', '--codepage', 'ascii', '--cylinders', '10017']);
+  /** By default in ASCII, so that both sides of a comparison see the same bytes. */
+  constructor(codePage = 'ascii') {
+    this.vse(['init', '--codepage', codePage, '--cylinders', '10017']);
   }
 
   vse(args: string[], input?: string): Measured {
@@ -84,8 +84,8 @@ export class Workplace {
     }
   }
 
-  static use<Result>(work: (place: Workplace) => Result): Result {
-    const place = new Workplace();
+  static use<Result>(work: (place: Workplace) => Result, codePage?: string): Result {
+    const place = new Workplace(codePage);
     const remove = (): void => fs.rmSync(place.folder, { recursive: true });
     let result: Result | undefined;
     try {

@@ -2,10 +2,13 @@
 
 import { cpus } from 'node:os';
 import { checking } from './check.js';
+import { cobolFiles } from './cobol.js';
 import { priorities } from './priorities.js';
 import { prediction, simulator } from './simulator.js';
 import { largeSort, sorting } from './sort.js';
 import { emptyJobs, idleSystem, longQueue } from './spool.js';
+
+import { transfer } from './transfer.js';
 import { buffers, largeCluster, stores } from './vsam.js';
 
 const BENCHMARKS: Record<string, () => void | Promise<void>> = {
@@ -21,6 +24,8 @@ const BENCHMARKS: Record<string, () => void | Promise<void>> = {
   priorities,
   simulator,
   prediction,
+  cobol: cobolFiles,
+  transfer,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -31,7 +31,7 @@ needsCobol('a program has its PARM, switches, job date, cards, console and date 
     'ON',
     '20270304 CARD1 01K 0007',
     'TO YOU',
-    '000162666 Tue 29 Feb 2028',
+    '000162671 Tue 29 Feb 2028',
     '0003 2508',
     'EBCDIC ORDER',
   ]);

@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import fs from 'node:fs';
 import { expect } from 'vitest';
 import { define, go, needsCobol, program } from '../support/cobol.js';
 import { newSystem, seededRandom } from '../support/system.js';
@@ -111,19 +110,65 @@ const KINDS = {
   ],
 };
 
-needsCobol.each(Object.keys(KINDS))("a file that is %s gives GnuCOBOL's statuses and records", async (kind) => {
-  const [clauses, operands, verbs] = KINDS[kind];
-  const system = await newSystem();
-  const parts = {
+function obeying(kind, before = '', after = '') {
+  const [clauses, , verbs] = KINDS[kind];
+  return {
     select: `SELECT F ASSIGN TO F ${clauses} FILE STATUS FS.`,
     files: `FD F. ${RECORD}`,
-    storage: '01 FS PIC XX. 01 SLOT PIC 99. 01 CARD. 05 VERB PIC X. 05 GIVEN PIC X(6).',
-    code: `MORE. ACCEPT CARD MOVE GIVEN TO R MOVE K TO SLOT EVALUATE VERB WHEN 'Z' STOP RUN
+    storage: `01 FS PIC XX. 01 SLOT PIC 99. 01 CARD. 05 VERB PIC X. 05 GIVEN PIC X(6).
+      01 LAST-KEY PIC XX. 01 LAST-SLOT PIC 99. 01 LOST PIC X.`,
+    code: `MORE. ACCEPT CARD MOVE GIVEN TO R MOVE K TO SLOT ${before} EVALUATE VERB WHEN 'Z' STOP RUN
       ${Object.entries(verbs)
         .map(([letter, verb]) => `WHEN '${letter}' ${verb}`)
         .join('\n')}
-      END-EVALUATE DISPLAY CARD ' ' FS ' ' R ' ' SLOT GO TO MORE.`,
+      END-EVALUATE ${after} DISPLAY CARD ' ' FS ' ' R ' ' SLOT GO TO MORE.`,
   };
+}
+
+async function onOurFiles(system, kind, parts, data) {
+  const [clauses, operands] = KINDS[kind];
+  if (operands) await define(system, 'F', `${operands} RECORDSIZE(6 6)`);
+  if (clauses.includes('ALTERNATE'))
+    await system.idcams('DEFINE AIX (NAME(F.ALT) RELATE(F) KEYS(1 2) VOLUMES(DOSRES) -\n TRACKS(1 1))');
+  const labels = `// DLBL F,'F'${operands ? ',,VSAM' : ''}`;
+  return (await go(system, parts, { labels, data, parm: '/AIXBLD' })).output.split('\n');
+}
+
+needsCobol.each([
+  ['indexed, dynamic', 'a failed READ leaves no next record', 'R09 N', '23 46'],
+  ['indexed, in sequence', 'REWRITE may not change the key', 'N U09', '00 21'],
+  ['indexed, with an alternate key', 'READ tells of a duplicate that follows', 'R01A N', '02 00'],
+  ['relative, dynamic', 'an empty slot cannot be changed', 'U02 D02', '23 23'],
+  ['relative, dynamic', 'WRITE leaves the position alone', 'R03 W02 N', '00 00 10'],
+  ['relative, in sequence', 'DELETE takes the record last read', 'N D09 C I N N', '00 00 00 00 00 10'],
+])('where GnuCOBOL departs from COBOL 85, we do not: %s, %s', async (kind, _, verbs, statuses) => {
+  const data = `O W01A W03A C X ${verbs} Z`.replaceAll(' ', '\n');
+  const lines = await onOurFiles(await newSystem(), kind, obeying(kind), data);
+  expect(
+    lines
+      .slice(5)
+      .map((line) => line.slice(8, 10))
+      .join(' '),
+  ).toBe(statuses);
+});
+
+needsCobol.each(Object.keys(KINDS))("a file that is %s gives GnuCOBOL's statuses and records", async (kind) => {
+  const verbs = KINDS[kind][2];
+  const system = await newSystem();
+  // It keeps clear of those cases.
+  const changing = kind.includes('in sequence')
+    ? 'MOVE LAST-KEY TO K MOVE LAST-SLOT TO SLOT'
+    : kind.includes('relative')
+      ? "READ F MOVE 'Y' TO LOST MOVE GIVEN TO R IF FS NOT = '00' GO TO MORE END-IF"
+      : 'CONTINUE';
+  const parts = obeying(
+    kind,
+    `IF VERB = 'N' AND LOST = 'Y' GO TO MORE END-IF IF VERB = 'U' OR 'D' ${changing} END-IF`,
+    `IF FS = '02' AND (VERB = 'N' OR 'R') MOVE '00' TO FS END-IF
+    IF VERB = 'N' MOVE K TO LAST-KEY MOVE SLOT TO LAST-SLOT END-IF
+    IF VERB = 'R' OR 'S' OR 'T' OR 'Q' OR 'C' MOVE 'N' TO LOST END-IF
+    IF VERB = 'R' AND FS = '23' ${kind === 'relative, dynamic' ? "OR VERB = 'W'" : ''} MOVE 'Y' TO LOST END-IF`,
+  );
   const random = seededRandom(Number(process.env.SEED ?? 1));
   const [load, letters] = [
     ['03', '05', '05', '04', '11', '17'].map((key) => `W${key}A000`),
@@ -154,15 +199,5 @@ needsCobol.each(Object.keys(KINDS))("a file that is %s gives GnuCOBOL's statuses
     cwd: system.folder,
   });
   const expected = execFileSync('./own', { cwd: system.folder, input: `${data}\n`, encoding: 'utf8', stdio: 'pipe' });
-  if (operands) await define(system, 'F', `${operands} RECORDSIZE(6 6)`);
-  if (clauses.includes('ALTERNATE'))
-    await system.idcams('DEFINE AIX (NAME(F.ALT) RELATE(F) KEYS(1 2) VOLUMES(DOSRES) -\n TRACKS(1 1))');
-  const { output } = await go(system, parts, {
-    labels: `// DLBL F,'F'${operands ? ',,VSAM' : ''}`,
-    data,
-    parm: '/AIXBLD',
-  });
-  fs.writeFileSync(`/tmp/cb/${kind.replace(/\W+/g, '_')}.a`, expected);
-  fs.writeFileSync(`/tmp/cb/${kind.replace(/\W+/g, '_')}.b`, `${output}\n`);
-  expect(output.split('\n')).toEqual(expected.trimEnd().split('\n'));
+  expect(await onOurFiles(system, kind, parts, data)).toEqual(expected.trimEnd().split('\n'));
 });

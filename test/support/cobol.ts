@@ -7,7 +7,7 @@ export const needsCobol = test.skipIf(lacks('cobc'));
 export const fixedForm = (text) =>
   text
     .split('\n')
-    .flatMap((line) => line.trim().match(/\S.{0,62}(?= |$)/g) ?? [])
+    .flatMap((line) => line.trim().match(/\S.{0,62}(?= |$)(?<=^[^']*('[^']*'[^']*)*)/g) ?? [])
     .map((line) => ' '.repeat(line[0] === '*' ? 6 : 7) + line)
     .join('\n');
 

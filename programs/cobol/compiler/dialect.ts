@@ -68,16 +68,24 @@ function declareOrder({ heading, afterHeading }: ProgramOutline, edits: Edits): 
     );
 }
 
-/** GnuCOBOL takes the console for SYSLST and SYSIPT, so it gets names of its own, which the bridge knows. */
-function separateConsole(program: ProgramOutline, edits: Edits): void {
-  const names = ['CONSOLE'];
-  for (let each: ProgramOutline | undefined = program; each; each = each.parent)
-    for (const [place, token] of each.heading.entries())
-      if (isWord(token, /^CONSOLE$/)) names.push(new TokenReader(each.heading, place + 1).skip('IS').peek().text);
+/** What SPECIAL-NAMES calls a device, here or in a program around this one. */
+function mnemonicsOf(program: ProgramOutline, device: string): string[] {
+  const { heading, parent } = program;
+  const own = heading.flatMap((token, place) =>
+    token.kind === 'word' && token.text === device ? [new TokenReader(heading, place + 1).skip('IS').peek().text] : [],
+  );
+  return parent ? [...own, ...mnemonicsOf(parent, device)] : own;
+}
+
+/** GnuCOBOL takes the console for SYSLST and SYSIPT, and CSP for a new page. The bridge knows the console's new names. */
+function separateDevices(program: ProgramOutline, edits: Edits): void {
+  const [consoles, sameLine] = [['CONSOLE', ...mnemonicsOf(program, 'CONSOLE')], mnemonicsOf(program, 'CSP')];
   for (const [place, token] of program.procedure.entries()) {
     const before = program.procedure[place - 1];
-    if (token.kind === 'word' && names.includes(token.text) && isWord(before, /^(UPON|FROM)$/))
+    if (token.kind !== 'word') continue;
+    if (consoles.includes(token.text) && isWord(before, /^(UPON|FROM)$/))
       edits.replace([token], before.text === 'UPON' ? 'SYSERR' : 'COMMAND-LINE');
+    else if (sameLine.includes(token.text) && isWord(before, /^(AFTER|BEFORE|ADVANCING)$/)) edits.replace([token], '0');
   }
 }
 
@@ -156,7 +164,7 @@ export function inIbmDialect(source: string, tokens: Token[], usage: Usage, modu
   for (const token of tokens) if (isWord(token, /^COMP(UTATIONAL)?-5$/)) edits.replace([token], 'BINARY');
   for (const program of usage.programs) {
     if (!program.parent) declareOrder(program, edits);
-    separateConsole(program, edits);
+    separateDevices(program, edits);
     modernize(program, usage, edits, source);
   }
   return edits.appliedTo(source);

@@ -27,6 +27,7 @@ const DIALECT = [
   '-fsign=EBCDIC',
   '-fno-arithmetic-osvs',
   '-fodoslide',
+  '-fno-constant-folding',
   '-fsource-location',
   '-fstack-check',
   '-fmax-errors=200',
