@@ -39,6 +39,7 @@ export function flawOf(parts: FilePart[]): string | undefined {
   if (parts[0].label.organization === 'other')
     return 'is an ISAM file or a library of another system, which is not supported: unload it there';
   if (parts.some(({ label }) => !label.isClosed)) return 'was never closed: run the job that writes it again';
+  if (parts.some(({ label }) => label.extents.length === 0)) return 'has no extent in its label: write it again';
   const isWhole =
     parts.every(({ label }, index) => label.volumeSequence === index + 1) && parts.at(-1)?.label.isLastVolume;
   return isWhole ? undefined : 'has lost its part on another volume: write it again';

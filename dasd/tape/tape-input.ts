@@ -42,7 +42,9 @@ const mismatchOf = (wish: TapeWish, label: TapeFileLabel): keyof typeof CHECKED 
 export function mountSerial(drive: Drive, volser: string): void {
   const { library } = drive;
   const present = drive.mounted('read')?.name;
-  drive.mount(present && (present === volser || library.serialOf(present) === volser) ? present : volser);
+  const name = present && (present === volser || library.serialOf(present) === volser) ? present : volser;
+  if (!library.has(name)) throw new OperatingError(`TAPE ${name} NOT FOUND: bring it in with vse tape attach`);
+  drive.mount(name);
 }
 
 /** The blocks of a file on one reel or several. */
@@ -71,8 +73,6 @@ export class TapeInput {
     const { drive, tell } = this.use;
     const present = drive.mounted('read');
     const isFirstReel = (wish.volumeSequence ?? 1) === 1;
-    if (wish.volser && isFirstReel && !drive.library.has(wish.volser) && !present)
-      throw new OperatingError(`TAPE ${wish.volser} NOT FOUND: bring it in with vse tape attach`);
     if (wish.volser && isFirstReel) {
       mountSerial(drive, wish.volser);
       return;

@@ -71,8 +71,12 @@ export function fileLabels(kind: 'HDR' | 'EOF' | 'EOV', label: TapeFileLabel, bl
   return texts.map((text) => labelText.encode(text, LABEL_BYTES));
 }
 
+/** 0 for a field that is blank or no number. */
+const numberIn = (text: string, start: number, end?: number): number =>
+  Number(/^ *\d+ *$/.exec(text.slice(start, end)));
+
 function formatIn(text: string): RecordFormat | undefined {
-  const [blockSize, length] = [Number(text.slice(5, 10)) || Number(text.slice(70)), Number(text.slice(10, 15))];
+  const [blockSize, length] = [numberIn(text, 5, 10) || numberIn(text, 70), numberIn(text, 10, 15)];
   const kind = ({ F: 'fixed', V: /[SR]/.test(text[38]) ? 'spanned' : 'variable', U: 'undefined' } as const)[text[4]];
   const recordLength = kind === 'undefined' ? blockSize : length - (kind === 'fixed' ? 0 : DESCRIPTOR_BYTES);
   return kind && recordLength > 0 && blockSize > 0
@@ -81,7 +85,7 @@ function formatIn(text: string): RecordFormat | undefined {
 }
 
 function labelIn(text: string): TapeFileLabel {
-  const number = (start: number, end: number): number | undefined => Number(text.slice(start, end)) || undefined;
+  const number = (start: number, end: number): number | undefined => numberIn(text, start, end) || undefined;
   return {
     fileId: text.slice(4, 21).trimEnd(),
     firstVolser: text.slice(21, 27).trimEnd(),
@@ -105,7 +109,7 @@ export function readLabels(tape: TapeImage): LabelGroup | undefined {
     if (!(count > 0 ? /^(VOL|HDR|EO[FV]|U[HTV]L)/ : /^(VOL|HDR|EO[FV])1/).test(text)) break;
     if (text.startsWith('VOL1')) group.volser = text.slice(4, 10).trimEnd();
     else if (/^(HDR|EO.)1/.test(text) && /[^0 \0]/.test(text.slice(4)))
-      Object.assign(group, { kind: text.slice(0, 3), label: labelIn(text), blocks: Number(text.slice(54, 60)) || 0 });
+      Object.assign(group, { kind: text.slice(0, 3), label: labelIn(text), blocks: numberIn(text, 54, 60) });
     else if (/^(HDR|EO.)2/.test(text) && group.label) group.label.format = formatIn(text);
   }
   tape.position = position;

@@ -105,10 +105,10 @@ function editLabels({ libraries }: StepContext, name: string, added: string[]): 
         .toUpperCase()
         .replace(/^\/\/ +DLBL +/, '//')
         .startsWith(`//${name},`);
-    return !isDropped && line !== '' && !line.startsWith('/+');
+    return !isDropped && line !== '' && !/^\/[+*]/.test(line);
   });
   system.store(
     member ? basename(member.path) : `${LABEL_PROCEDURE}.PROC`,
-    Buffer.from([...kept, ...added, '/+', ''].join('\n'), 'latin1'),
+    Buffer.from([...kept, ...added, '/*', '/+', ''].join('\n'), 'latin1'),
   );
 }

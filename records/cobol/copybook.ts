@@ -7,6 +7,7 @@ import { extentOf, isFiller, readDataItems, withDescendants } from './data-items
 import { TokenReader, tokensOf } from './tokens.js';
 
 const MOST_FIELDS = 20_000;
+const LONGEST_RECORD = 1 << 20;
 
 export interface Column {
   /** Unique: qualified where it must be, and with its subscripts. */
@@ -75,6 +76,10 @@ export class Copybook {
       tops[0].level === 1 || tops[0].level === 77
         ? (tops.find((top) => this.isChosen(top)) ?? tops[0])
         : readDataItems(new TokenReader([...tokensOf('01 RECORD.'), ...reader.tokens]))[0];
+    if (extentOf(record) > LONGEST_RECORD)
+      throw new DataError(
+        `${file}: ${record.name} has ${extentOf(record)} bytes, and a record at most ${LONGEST_RECORD}`,
+      );
     [this.name, this.length] = [record.name, record.length];
     if (record.kind === 'group') this.addAll(record.children, 0, [], []);
     else this.add(record, 0, [], []);

@@ -36,7 +36,7 @@ test.each([
   [['run'], 2, 'missing required argument'],
   [['run', 'none.jcl'], 2, 'there is no such file'],
   [['queue', 'xyz'], 2, 'Allowed choices'],
-  [['import', 'a', 'B'], 2, '--lrecl'],
+  [['import', 'home/vse.json', 'B'], 2, '--lrecl'],
   [['init', '--codepage', '999'], 2, 'there is no code page'],
   [['init', '--codepage', '500'], 1, 'already a system'],
   [['start', '--port', '80'], 2, '--port is not supported'],

@@ -91,7 +91,7 @@ test.each([
   ["// DLBL OUT,'INPUT'\n// EXTENT ,SYSWK2", 'it is on POOL01'],
   ["// DLBL OUT,'INPUT'\n// EXTENT ,NOVOL", 'VOLUME NOVOL NOT FOUND'],
   ["// DLBL OUTT,'INPUT'", 'FILE OUT NOT FOUND among the labels: did you mean OUTT?'],
-  ['// TLBL OUT', 'a file on tape is not supported'],
+  ['// TLBL OUT', 'NO TAPE IS MOUNTED'],
 ])('%s abends the program that opens it', async (label, message) => {
   const { system } = await systemWithInput();
   system.phase('READ', 'step.open("OUT", { mode: "input" });');

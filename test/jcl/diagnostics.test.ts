@@ -84,7 +84,7 @@ test.each([
   ['// IF $RC > 4', 14, 'IF needs THEN'],
   ['// ON $ABEND CONTINUE', 7, 'cannot CONTINUE after $ABEND'],
   ['// MTC SPIN,180', 8, 'SPIN is not valid here'],
-  ['// VTAPE START,UNIT=180', 4, 'needs LOC='],
+  ['// VTAPE START,UNIT=180', 4, 'needs FILE='],
   ["// TLBL T,'A.NAME.OF.18.CHARS'", 11, 'at most 17 characters'],
   ['// PWR PDELETE RDR,X', 8, 'PRELEASE or PHOLD'],
   ['//STEP1 EXEC PGM=IEFBR14', 3, 'z/OS JCL'],

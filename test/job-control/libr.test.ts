@@ -56,11 +56,11 @@ test('whole libraries and sublibraries are copied, moved, renamed and deleted, b
   const system = await newSystem();
   system.member('A.X', 'ONE', 'OLD.ONE');
   const job = await system.run(
-    `// EXEC LIBR,PARM='COPY L=OLD:NEW;MOVE S=OLD.ONE:OLD.TWO'\n REN S=NEW.ONE:NEW.UNO\n DEL L=OLD\n DEL S=IJSYSRS.SYSLIB\n BACKUP L=NEW T=180\n/*`,
+    `// EXEC LIBR,PARM='COPY L=OLD:NEW;MOVE S=OLD.ONE:OLD.TWO'\n REN S=NEW.ONE:NEW.UNO\n DEL L=OLD\n DEL S=IJSYSRS.SYSLIB\n BACKUP L=OLD T=180\n/*`,
   );
   expect(codesOf(job)).toBe('COPY 0, MOVE 0, RENAME 0, DELETE 0, DELETE 8, BACKUP 8');
   expect([filesOf(system, 'NEW', 'UNO'), filesOf(system).includes('OLD')]).toEqual([['A.X'], false]);
-  expect(job.listing).toContain('LIBR BACKUP is not supported');
+  expect(job.listing).toContain('OLD NOT FOUND, so nothing is backed up');
 });
 
 test('UPDATE edits by line, a lock guards, and ON and GOTO steer', async () => {
