@@ -1,6 +1,16 @@
 /** Something that a deck names and the system lacks. `vse check` sums these up; `vse provision` creates some. */
 export interface Need {
-  kind: 'program' | 'procedure' | 'member' | 'volume' | 'device' | 'catalog' | 'space' | 'sublibrary' | 'feature';
+  kind:
+    | 'program'
+    | 'procedure'
+    | 'member'
+    | 'volume'
+    | 'device'
+    | 'catalog'
+    | 'space'
+    | 'sublibrary'
+    | 'data set'
+    | 'feature';
   name: string;
   /** The volume that goes with a device, catalog or space; for a device with none, see `deviceClass`. */
   volser?: string;

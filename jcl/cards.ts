@@ -97,6 +97,10 @@ export class CardQueue {
     return card;
   }
 
+  *[Symbol.iterator](): Generator<Card> {
+    for (let card = this.next(); card; card = this.next()) yield card;
+  }
+
   unread(cards: Card[]): void {
     for (const card of cards.toReversed()) this.returned.push(card);
   }

@@ -1,4 +1,5 @@
 // POWER's JECL statements, keyword and positional, into plain values.
+import type { Position } from './diagnostic.js';
 import { CardError } from './diagnostic.js';
 import { type Operand, Operands } from './operands.js';
 import type { Statement } from './statement.js';
@@ -25,9 +26,10 @@ export interface Inclusion {
 export class UnsupportedOperand extends CardError {
   constructor(
     readonly feature: string,
-    operand: Operand,
+    { at }: { at: Position },
+    advice = 'remove it',
   ) {
-    super(`${feature} is not supported: remove it`, operand.at);
+    super(`${feature} is not supported: ${advice}`, at);
   }
 }
 

@@ -25,6 +25,7 @@ export interface Forms {
 export interface OutputAttributes extends EntryAttributes {
   /** A logical unit or an address. By default the device of SYSLST or SYSPCH. */
   device?: Operand;
+  dd?: { name: string; step: string; procStep?: string };
   systemId?: number;
   copies?: number;
   form?: string;

@@ -1,7 +1,9 @@
 // What job control hands to a step. The environment is plain data, so that it can cross to another process.
+
 import type { JulianDate } from '../host/clock.js';
 import { errorCode, OperatingError } from '../host/errors.js';
 import { type Card, CardError } from '../jcl/diagnostic.js';
+import type { RecordFormat } from '../records/blocking.js';
 import { DataError } from '../records/data-error.js';
 
 export type DeviceClass = 'disk' | 'tape' | 'reader' | 'printer' | 'punch' | 'console';
@@ -27,7 +29,15 @@ export interface ExtentCard {
 
 export type Retention = { days: number } | { until: JulianDate };
 
-export interface DiskLabel {
+/** What only a DD statement gives. */
+interface Described {
+  /** Its DCB, for what a program leaves unsaid. */
+  format?: Partial<RecordFormat>;
+  /** DISP=MOD. */
+  appends?: boolean;
+}
+
+export interface DiskLabel extends Described {
   kind: 'disk';
   name: string;
   fileId: string;
@@ -37,6 +47,9 @@ export interface DiskLabel {
   retention?: Retention;
   /** The name of the catalog's own DLBL. */
   catalog?: string;
+  catalogName?: string;
+  /** It becomes its group's generation at CLOSE. */
+  rollsIn?: boolean;
   records?: [primary: number, secondary: number];
   recordSize?: number;
   blockSize?: number;
@@ -52,7 +65,7 @@ export interface DiskLabel {
   extents: ExtentCard[];
 }
 
-export interface TapeLabel {
+export interface TapeLabel extends Described {
   kind: 'tape';
   name: string;
   fileId?: string;
@@ -64,17 +77,31 @@ export interface TapeLabel {
   fileSequence?: number;
   generation?: number;
   version?: number;
-  /** DISP=MOD. */
-  appends?: boolean;
 }
 
-export type Label = DiskLabel | TapeLabel;
+/** In-stream cards, SYSOUT, a library or a concatenation. With none of these, it is DUMMY. */
+export interface DdLabel extends Described {
+  kind: 'dd';
+  name: string;
+  fileId?: string;
+  origin: string;
+  cards?: Card[];
+  device?: Device;
+  hasControl?: boolean;
+  library?: string;
+  member?: string;
+  parts?: Label[];
+}
+
+export type Label = DiskLabel | TapeLabel | DdLabel;
 
 export type ChainType = 'PHASE' | 'OBJ' | 'SOURCE' | 'PROC';
 
 export interface StepEnvironment {
   home: string;
   codePage: string;
+  /** Its labels are DD statements, and files are found by their names alone. */
+  isZos?: boolean;
   program: string;
   parm: string;
   /** The cards of a phase that is in no library. */

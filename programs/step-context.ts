@@ -56,6 +56,10 @@ export class StepContext {
     return `job ${name} (number ${number}, program ${this.environment.program}) in ${partition}`;
   }
 
+  get isZos(): boolean {
+    return this.environment.isZos ?? false;
+  }
+
   cancel(reason: string): never {
     this.cancellation ??= new JobCancel(reason);
     throw this.cancellation;
@@ -67,6 +71,7 @@ export class StepContext {
 
   /** The catalog that a DLBL's CAT= names, else the job catalog, else the master. */
   catalogName(label?: DiskLabel): string {
+    if (label?.catalogName) return label.catalogName;
     const named = label?.catalog && this.label(label.catalog);
     if (label?.catalog && !named) {
       throw new OperatingError(

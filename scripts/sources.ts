@@ -5,7 +5,7 @@ import { join } from 'node:path';
 export const LAYERS: Record<string, string[]> = {
   operator: ['initiators', 'programs', 'spool', 'vsam', 'dasd', 'jcl', 'records', 'host'],
   initiators: ['programs', 'spool', 'vsam', 'dasd', 'jcl', 'records', 'host'],
-  programs: ['vsam', 'dasd', 'records', 'host', 'jcl/diagnostic.js', 'jcl/source.js'],
+  programs: ['vsam', 'dasd', 'records', 'host', 'jcl/diagnostic.js', 'jcl/source.js', 'jcl/zos/parameter.js'],
   spool: ['jcl', 'host'],
   vsam: ['dasd', 'records', 'host'],
   dasd: ['records', 'host'],

@@ -1,9 +1,13 @@
 // docs/support.md, from the tables that run the statements.
+
 import { OPERATOR_COMMANDS } from '../initiators/commands/table.js';
 import { IDLE_SWITCHES } from '../initiators/job-control/statements/options.js';
 import { STATEMENTS } from '../initiators/job-control/statements/table.js';
 import { SYSTEM_PROGRAMS } from '../initiators/job-control/system-programs.js';
+import { ZOS_PROGRAMS } from '../initiators/zos/conversion.js';
 import { JECL_KEYWORDS } from '../jcl/jecl.js';
+import { ZOS_STATEMENTS } from '../jcl/zos/converter.js';
+import { ZOS_KEYWORDS } from '../jcl/zos/parameter.js';
 import { IDLE_DEFINE_KEYWORDS } from '../programs/idcams/define.js';
 import { IDCAMS_COMMANDS, REFUSED_IDCAMS_COMMANDS } from '../programs/idcams/idcams.js';
 import { Keywords } from '../programs/idcams/parameters.js';
@@ -51,6 +55,30 @@ ${table(
 )}
 
 Output dispositions N and T are refused.
+
+## z/OS JCL
+
+${table(['Statement', 'Use'], Object.entries(ZOS_STATEMENTS))}
+
+${table(
+  ['Statement', 'Honoured', 'No effect', 'Refused'],
+  Object.entries(ZOS_KEYWORDS).map(([verb, { honoured, noEffect, refused }]) => [
+    verb,
+    list(honoured),
+    list(noEffect),
+    list(refused),
+  ]),
+)}
+
+JES2 cards are ignored, and the listing says so. Beside the programs below, a z/OS job has these:
+
+${table(
+  ['Program', 'Use'],
+  [...new Set(Object.values(ZOS_PROGRAMS))].map((program) => [
+    list(Object.keys(ZOS_PROGRAMS).filter((name) => ZOS_PROGRAMS[name] === program)),
+    program.summary,
+  ]),
+)}
 
 ## Operator commands
 

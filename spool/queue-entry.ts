@@ -1,6 +1,7 @@
 // A queue entry is two files in its queue's folder: ID.json, replaced whole at each change, and ID.data.
 
 import type { Disposition } from '../jcl/jecl.js';
+import type { OutputAttributes } from '../jcl/output-card.js';
 import type { Schedule } from '../jcl/time-event.js';
 
 export const SPOOL_FORMAT = 1;
@@ -56,6 +57,10 @@ export interface QueueEntry extends EntryKey {
   maxSeconds?: number;
   /** The failed run that this one goes on from. */
   restart?: { number: number; step: number; night: string };
+  /** What a client has given the job. */
+  symbols?: Record<string, string>;
+  /** Of a z/OS job's output. */
+  dd?: OutputAttributes['dd'];
   pages?: number;
   copies?: number;
   form?: string;

@@ -1,7 +1,7 @@
 // What became of one run of a job. It outlives the job's entry, for whoever waits for it.
 
 import fs from 'node:fs';
-import { renderLine } from './output/carriage.js';
+import { ddHeading, renderLine } from './output/carriage.js';
 import type { QueueEntry } from './queue-entry.js';
 import { SPOOL_FORMAT } from './queue-entry.js';
 import type { Spool } from './spool.js';
@@ -19,6 +19,7 @@ export interface ListRange {
   part: number;
   start: number;
   end: number;
+  dd?: QueueEntry['dd'];
 }
 
 export interface JobResult {
@@ -73,9 +74,10 @@ export function* listingOf(
   isFirst = true,
 ): Generator<string> {
   let atTop = isFirst;
-  for (const { part, start, end } of ranges) {
+  for (const { part, start, end, dd } of ranges) {
     const key = { queue: 'LST', number, run, part } as const;
     if (!spool.home.storage.exists(spool.path(key, 'data'))) continue;
+    if (dd && !atTop) yield `\n${ddHeading(dd)}\n`;
     for (const line of spool.lines(key, start, end)) {
       yield renderLine(line, atTop);
       atTop = false;

@@ -7,6 +7,8 @@ import type { JobAttributes } from '../jcl/job-card.js';
 import { parseJobCard } from '../jcl/job-card.js';
 import { readStatement, type Statement } from '../jcl/statement.js';
 import type { CalendarRules } from '../jcl/time-event.js';
+import { peekZosJob, zosJobCards } from '../jcl/zos/job-statement.js';
+import { isNullStatement, isZosComment, zosJobNameOn } from '../jcl/zos/statement.js';
 
 const MOST_HELD_CARDS = 10_000;
 
@@ -44,13 +46,15 @@ function* powerJobCards(queue: CardQueue): Generator<Card> {
 function* plainJobCards(queue: CardQueue, held: Card[]): Generator<Card> {
   yield* held;
   const members = new MemberWatch();
+  // Within a VSE job, z/OS JCL is some program's data.
+  const isInJob = jobNameOn(queue.peek() as Card) !== undefined;
   for (
     let card = queue.peek(), isFirst = true;
     card && jeclVerb(card) !== 'JOB';
     card = queue.peek(), isFirst = false
   ) {
     const isData = members.isMemberData(card);
-    if (!isFirst && !isData && jobNameOn(card) !== undefined) return;
+    if (!isFirst && !isData && (jobNameOn(card) ?? (isInJob ? undefined : zosJobNameOn(card))) !== undefined) return;
     yield queue.next() as Card;
     if (jeclVerb(card) === 'EOJ' || (!isData && kindOf(card) === 'end-of-job')) return;
   }
@@ -78,8 +82,15 @@ export function* splitDeck(cards: Iterable<Card>, calendar: CalendarRules): Gene
         flaw: jobFlaw,
         cards: powerJobCards(queue),
       };
-    } else if (verb === 'EOJ' || kind === 'end-of-job' || (verb === 'CTL' && !flaw)) queue.next();
-    else if (['comment', 'blank', 'end-of-data'].includes(kind) || verb === 'LST' || verb === 'PUN') {
+    } else if (zosJobNameOn(card)) yield { attributes: peekZosJob(queue), cards: zosJobCards(queue, held) };
+    else if (isNullStatement(card) || verb === 'EOJ' || kind === 'end-of-job' || (verb === 'CTL' && !flaw))
+      queue.next();
+    else if (
+      ['comment', 'blank', 'end-of-data'].includes(kind) ||
+      isZosComment(card) ||
+      verb === 'LST' ||
+      verb === 'PUN'
+    ) {
       if (held.push(queue.next() as Card) < MOST_HELD_CARDS) continue;
     } else {
       const name = jobNameOn(card)?.slice(0, 8) || undefined;

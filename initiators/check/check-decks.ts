@@ -1,12 +1,14 @@
 import type { Home } from '../../host/home.js';
-import { deckCards } from '../../jcl/cards.js';
+import { CardQueue, deckCards } from '../../jcl/cards.js';
 import { CardError, startOf } from '../../jcl/diagnostic.js';
+import { zosCardsIn } from '../../jcl/zos/job-statement.js';
 import { isOperating } from '../../programs/environment.js';
 import { codePage } from '../../records/code-page.js';
 import { DEFAULTS } from '../../spool/queue-entry.js';
 import { splitDeck } from '../../spool/split-deck.js';
 import { partitionsFor } from '../system/partitions.js';
 import { calendarRulesOf, stateInMemory } from '../system/state.js';
+import { checkZosJob } from '../zos/zos-checker.js';
 import { DeckChecker } from './deck-checker.js';
 import { Findings } from './findings.js';
 
@@ -28,8 +30,9 @@ async function checkDeck(findings: Findings, { file, chunks }: Deck): Promise<vo
       if (attributes.after) findings.dependents.push({ name: attributes.name ?? '', after: attributes.after });
       const [partition] = partitionsFor(state, attributes.class ?? DEFAULTS.class);
       const entry = { name: attributes.name ?? 'AUTONAME', number: 0 };
-      const checker = new DeckChecker({ home, partition, state: stateInMemory(state), entry, findings }, cards);
-      await checker.run();
+      const [setting, queue] = [{ home, partition, state: stateInMemory(state), entry, findings }, CardQueue.of(cards)];
+      const zos = zosCardsIn(queue);
+      await (zos ? checkZosJob(setting, zos) : new DeckChecker(setting, queue).run());
       for (const _ of cards);
       isEmpty = false;
     }

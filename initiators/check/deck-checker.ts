@@ -11,17 +11,19 @@ import type { Device, Label, StepServices } from '../../programs/environment.js'
 import { SILENT_SERVICES } from '../../programs/environment.js';
 import { memberId } from '../../programs/library/sublibrary.js';
 import { StepContext } from '../../programs/step-context.js';
-import { environmentFor, findProgram } from '../job-control/find-program.js';
-import { type CardMember, Interpreter, type ProgramCall, type Setting } from '../job-control/interpreter.js';
+import { type CardMember, Interpreter, type Setting } from '../job-control/interpreter.js';
 import type { DataSource, Level } from '../job-control/job-stream.js';
 import { STATEMENTS } from '../job-control/statements/table.js';
+import { environmentFor, programSearch } from '../job-control/step-environment.js';
+import type { ProgramCall } from '../steps/find-program.js';
+import { findProgram } from '../steps/find-program.js';
 import { type Findings, needKey } from './findings.js';
 
 export interface CheckSetting extends Setting {
   findings: Findings;
 }
 
-function cardsOnly(data: DataSource): StepServices {
+export function cardsOnly(data: DataSource): StepServices {
   return { ...SILENT_SERVICES, nextCard: data.next, peekCard: data.peek, anyCard: data.any };
 }
 
@@ -239,7 +241,10 @@ export class DeckChecker extends Interpreter {
   async execute(call: ProgramCall): Promise<void> {
     const { findings } = this;
     this.labels.beginStep();
-    const program = findProgram(this, call, (name) => findings.hasPhase(this.chain('PHASE'), name));
+    const program = findProgram(
+      call,
+      programSearch(this, (name) => findings.hasPhase(this.chain('PHASE'), name)),
+    );
     if (
       program.kind === 'missing' &&
       !findings.isSyntaxOnly &&

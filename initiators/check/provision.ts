@@ -42,7 +42,7 @@ function create(catalogs: Catalogs, need: Need): string | undefined {
   const { disks } = catalogs;
   const { kind, name, volser = HOME_OF_CATALOGS, label } = need;
   if (kind === 'device') return devicesOf(disks.home.settings()).has(name) ? undefined : createDevice(disks, need);
-  if (kind === 'sublibrary') return `sublibrary ${new Libraries(disks.home).define(name).name}`;
+  if (kind === 'sublibrary') return `sublibrary ${new Libraries(disks.home).define(name, true).name}`;
   if (kind === 'volume' && !disks.has(name)) {
     disks.create({ volser: name });
     return `volume ${name}`;

@@ -22,7 +22,9 @@ import { Libraries, SYSTEM_SUBLIBRARY, sublibraryMissing } from '../../programs/
 import { memberChunks, memberId } from '../../programs/library/sublibrary.js';
 import type { Utility } from '../../programs/utility.js';
 import { codePage } from '../../records/code-page.js';
+import type { QueueEntry } from '../../spool/queue-entry.js';
 import type { ParsedCommand } from '../commands/table.js';
+import type { ProgramCall } from '../steps/find-program.js';
 import { calendarRulesOf, PermanentState, type StateStore } from '../system/state.js';
 import { CONSOLE, devicesOf } from './devices.js';
 import { invalidStatement } from './invalid-statement.js';
@@ -54,17 +56,7 @@ export interface Setting {
   home: Home;
   partition: string;
   state: StateStore;
-  entry: { name: string; number: number; activeOn?: number; runs?: number };
-}
-
-export interface ProgramCall {
-  name: string;
-  parm: string;
-  at: Position;
-  /** The first of its statement. */
-  card: Card;
-  /** The phase itself, where the job has just linked it. */
-  linked?: string[];
+  entry: Pick<QueueEntry, 'name' | 'number' | 'activeOn' | 'runs' | 'user' | 'symbols' | 'restart'>;
 }
 
 /** A library member as cards. */
@@ -82,7 +74,7 @@ export abstract class Interpreter {
   readonly labels: LabelAreas;
   readonly stream: JobStream;
   /** Those of SETPARM PWRJOB. */
-  readonly entrySymbols = new Map<string, string>();
+  readonly entrySymbols: Map<string, string>;
   /** The system units that are on disk or tape. */
   readonly systemFiles = new Map<string, SystemFile>();
   devices: Map<string, Device>;
@@ -98,6 +90,7 @@ export abstract class Interpreter {
   ) {
     this.home = setting.home;
     this.partition = setting.partition;
+    this.entrySymbols = new Map(Object.entries(setting.entry.symbols ?? {}));
     this.state = new PermanentState(setting.state, setting.partition);
     this.libraries = new Libraries(this.home);
     this.labels = new LabelAreas(this.state);

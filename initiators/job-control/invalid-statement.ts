@@ -8,7 +8,7 @@ export function invalidStatement(card: Card, verb: string, verbs: string[]): Car
   const refuse = (why: string): CardError => new CardError(`INVALID STATEMENT: ${why}`, at);
   if (jeclVerb(card)) return refuse(`POWER has no statement ${verb}${didYouMean(verb, Object.keys(JECL_KEYWORDS))}`);
   if (/^\/\/(\*|[A-Z@#$][^ ]* +(JOB|EXEC|DD|PROC|SET)\b)/i.test(card.text))
-    return refuse('this is z/OS JCL, which is not supported');
+    return refuse('this is z/OS JCL, within a VSE job: begin it with a JOB statement of its own');
   if (card.text.startsWith('//')) {
     if (verb === '') return refuse('a verb must follow //');
     return refuse(

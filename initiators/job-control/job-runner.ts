@@ -8,18 +8,23 @@ import { END_OF_JOB, holds, type OnCondition, type Target } from '../../jcl/cond
 import { type Card, CardError, listingLines, maskPasswords, type Position, placeOf } from '../../jcl/diagnostic.js';
 import type { Forms, OutputAttributes } from '../../jcl/output-card.js';
 import { readStatement, type Statement } from '../../jcl/statement.js';
-import type { StepOutcome } from '../../programs/environment.js';
+import type { StepEnvironment, StepOutcome } from '../../programs/environment.js';
 import type { JobOutput } from '../../spool/output/job-output.js';
 import { Spool } from '../../spool/spool.js';
 import type { ParsedCommand } from '../commands/table.js';
 import type { ProgramProcesses } from '../program-process.js';
 import type { History } from '../run/history.js';
 import type { Supervisor } from '../run/supervisor.js';
+import type { Program, ProgramCall } from '../steps/find-program.js';
+import { findProgram } from '../steps/find-program.js';
+import { runOneStep } from '../steps/run-one-step.js';
 import { devicesOf } from './devices.js';
-import { Interpreter, type ProgramCall, type Setting } from './interpreter.js';
-import { runOneStep } from './run-one-step.js';
+import { withGenerations } from './generations.js';
+import type { Setting } from './interpreter.js';
+import { Interpreter } from './interpreter.js';
 import { fourDigits, isTrue } from './statements/flow.js';
 import { STATEMENTS } from './statements/table.js';
+import { environmentFor, programSearch } from './step-environment.js';
 
 const SEVERE_RC = 16;
 const MOST_MESSAGES = 10_000;
@@ -222,6 +227,22 @@ export class JobRunner extends Interpreter {
     // The operator may go on entering statements, until an empty reply.
     const typed = reply?.toUpperCase() === 'CANCEL' ? [reply] : reply ? [reply, '// PAUSE'] : [];
     this.stream.unread(typed.map((line) => ({ text: line, file: 'the console', line: 1 })));
+  }
+
+  programFor(call: ProgramCall): Program {
+    return findProgram(
+      call,
+      programSearch(this, (name) => this.libraries.search(this.chain('PHASE'), name, 'PHASE') !== undefined),
+    );
+  }
+
+  environmentFor(call: ProgramCall): StepEnvironment {
+    this.state.refresh();
+    const environment = environmentFor(this, call);
+    return {
+      ...environment,
+      labels: withGenerations(this.home, environment.labels, this.job.generations, this.setting.history),
+    };
   }
 
   async execute(call: ProgramCall): Promise<void> {

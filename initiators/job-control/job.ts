@@ -18,6 +18,8 @@ export class Job {
   readonly units: Record<string, string> = {};
   readonly alternates: Record<string, string[]> = {};
   chains: Chains = {};
+  /** Of each group that it has named. */
+  readonly generations = new Map<string, string[]>();
   /** SYSLNK, and the phase that the linkage editor last made of it. */
   readonly linkInput: string[] = [];
   linked?: string[];

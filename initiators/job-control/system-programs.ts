@@ -11,7 +11,7 @@ import { LINKING_PROGRAMS } from './statements/linking.js';
 
 function* labelLines(label: Label): Generator<string> {
   yield `  ${label.name.padEnd(8)} ${label.kind === 'tape' ? 'TLBL' : 'DLBL'}  FILE IDENTIFIER '${label.fileId ?? ''}'`;
-  if (label.kind === 'tape') return;
+  if (label.kind !== 'disk') return;
   const { code, retention, catalog, atOpen, atClose, atAbend, records, recordSize } = label;
   const details = [
     `FILE TYPE ${code}`,

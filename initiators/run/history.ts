@@ -114,6 +114,15 @@ export class History implements StateStore {
     return text;
   }
 
+  /** What the failed run found, or else what is found now. */
+  remembered<Value>(what: string, find: () => Value): Value {
+    const index = this.pastEvents.findIndex((event) => event.kind === 'fact' && event.what === what);
+    if (index >= 0) return (this.pastEvents.splice(index, 1)[0] as { value: Value }).value;
+    const value = find();
+    this.unwritten.push({ kind: 'fact', what, value });
+    return value;
+  }
+
   noteError(): void {
     this.note({ kind: 'error' });
   }

@@ -16,6 +16,7 @@ export type JournalEvent =
   /** A step that failed has no `rc`. */
   | { kind: 'end'; rc?: number; cards: number; symbols: Symbols }
   | { kind: 'error' }
+  | { kind: 'fact'; what: string; value: unknown }
   | { kind: 'command'; place: string }
   | { kind: 'reply'; text?: string };
 

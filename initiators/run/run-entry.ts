@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
 import { OperatingError } from '../../host/errors.js';
+import { CardQueue } from '../../jcl/cards.js';
 import type { OutputAttributes } from '../../jcl/output-card.js';
+import { zosCardsIn } from '../../jcl/zos/job-statement.js';
 import { Libraries } from '../../programs/library/libraries.js';
 import { cardsOf } from '../../spool/card-data.js';
 import type { Claim } from '../../spool/claim.js';
@@ -100,16 +102,16 @@ export async function runEntry(claim: Claim, parts: PartitionParts): Promise<voi
   try {
     const settings = home.settings();
     const history = new History(spool, entry, settings);
-    const output: JobOutput = new JobOutput(spool, entry, (address) => runner.formsOn(address), listener);
+    const output: JobOutput = new JobOutput(spool, entry, (address) => runner?.formsOn(address), listener);
     supervisor = new Supervisor(spool, entry, output, settings);
     const console = consoleFor(entry, parts, supervisor);
-    const runner = new JobRunner(
-      { home, partition, state: history, entry, output, console, programs, supervisor, history },
-      cards,
-      settings,
-    );
+    const setting = { home, partition, state: history, entry, output, console, programs, supervisor, history };
+    const queue = CardQueue.of(cards);
+    const zos = zosCardsIn(queue);
+    const runner = zos ? undefined : new JobRunner(setting, queue, settings);
     console.tell(`1Q47I ${partition} ${jobTitle(entry)} STARTED`);
-    await runner.run();
+    if (zos) await new (await import('../zos/zos-runner.js')).ZosRunner(setting, zos, settings).run();
+    else await runner?.run();
     output.finish((punched, attributes) => deliver(spool, punched, attributes));
     recordRun(spool, entry, output, history);
     claim.finish(supervisor.holdsEntry);

@@ -7,7 +7,7 @@ import { installedPath } from '../../host/installation.js';
 import { SETTINGS_FORMAT, type Settings } from '../../host/settings.js';
 import { Libraries, SYSTEM_SUBLIBRARY } from '../../programs/library/libraries.js';
 import { memberNamed } from '../../programs/library/sublibrary.js';
-import { Catalogs, DEFAULT_MASTER } from '../../vsam/catalog/catalogs.js';
+import { Catalogs, DEFAULT_MASTER, USER_CATALOG } from '../../vsam/catalog/catalogs.js';
 import { connectCatalog, defineCatalog, defineSpace } from '../../vsam/catalog/define-catalog.js';
 import { ipl } from './ipl.js';
 import { statePath } from './state.js';
@@ -32,7 +32,7 @@ const DEVICES = {
 };
 const CATALOGS = [
   { name: DEFAULT_MASTER, volser: 'DOSRES' },
-  { name: 'VSESP.USER.CATALOG', volser: 'SYSWK1' },
+  { name: USER_CATALOG, volser: 'SYSWK1' },
 ];
 const SUBLIBRARIES = ['PRD1.BASE', 'PRD2.CONFIG', 'PRD2.PROD'];
 

@@ -7,9 +7,8 @@ import { DEFAULTS } from '../../spool/queue-entry.js';
 import type { Catalog } from '../../vsam/catalog/catalog.js';
 import { storedState } from './state.js';
 
-/** A step that belongs to no job, so that commands open files exactly as programs do. */
-export function hostStep(home: Home, program: string): StepContext {
-  const environment: StepEnvironment = {
+export function hostEnvironment(home: Home, program: string): StepEnvironment {
+  return {
     home: home.root,
     codePage: home.settings().codePage,
     program,
@@ -29,8 +28,11 @@ export function hostStep(home: Home, program: string): StepContext {
     units: {},
     chains: { PHASE: [], OBJ: [], SOURCE: [], PROC: [] },
   };
-  return new StepContext(home, environment, SILENT_SERVICES);
 }
+
+/** A step that belongs to no job, so that commands open files exactly as programs do. */
+export const hostStep = (home: Home, program: string): StepContext =>
+  new StepContext(home, hostEnvironment(home, program), SILENT_SERVICES);
 
 export function withHostStep<Result>(home: Home, program: string, work: (context: StepContext) => Result): Result {
   const context = hostStep(home, program);

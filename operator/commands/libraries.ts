@@ -39,7 +39,7 @@ export async function addMembers(paths: string[], options: HomeOption & { sublib
     return { ...named, path };
   });
   const home = await openHome(options);
-  const sublibrary = new Libraries(home).define(options.sublib.toUpperCase());
+  const sublibrary = new Libraries(home).define(options.sublib.toUpperCase(), true);
   for (const member of members) {
     sublibrary.refuseLocked(member);
     sublibrary.store(basename(member.path), fs.readFileSync(member.path));

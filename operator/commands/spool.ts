@@ -5,7 +5,7 @@ import { messageOf, OperatingError } from '../../host/errors.js';
 import { systemsUp } from '../../initiators/server/presence.js';
 import { diagnosticOf, renderDiagnostic } from '../../jcl/diagnostic.js';
 import { displayQueue } from '../../spool/commands/display.js';
-import { renderLine } from '../../spool/output/carriage.js';
+import { ddHeading, renderLine } from '../../spool/output/carriage.js';
 import { diskUse } from '../../spool/output/expiry.js';
 import { isFree, QUEUES, type Queue, type QueueEntry } from '../../spool/queue-entry.js';
 import { Spool } from '../../spool/spool.js';
@@ -115,6 +115,8 @@ export async function output(job: string, options: HomeOption & { follow?: boole
       .filter((key) => key.number === number && key.run === run)
       .sort((a, b) => (a.part ?? 0) - (b.part ?? 0));
     for (const key of parts) {
+      const dd = shown.size > 0 && !shown.has(key.part) ? spool.read(key)?.dd : undefined;
+      if (dd) say(`\n${ddHeading(dd)}`);
       for (const line of spool.lines(key, shown.get(key.part))) {
         write(renderLine(line, shown.size === 0));
         shown.set(key.part, (shown.get(key.part) ?? 0) + Buffer.byteLength(line) + 1);

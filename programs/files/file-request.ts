@@ -1,5 +1,8 @@
 import { type JulianDate, julianDate } from '../../host/clock.js';
+import { OperatingError } from '../../host/errors.js';
+import { didYouMean } from '../../jcl/diagnostic.js';
 import type { RecordFormat } from '../../records/blocking.js';
+import type { DiskLabel, TapeLabel } from '../environment.js';
 import { isOperating, type Label } from '../environment.js';
 import type { OpenOptions } from '../step.js';
 import type { StepContext } from '../step-context.js';
@@ -39,7 +42,7 @@ export const formatToWrite = (request: FileRequest): Partial<RecordFormat> => ({
 export const mayDelete = (context: StepContext, question: string): boolean =>
   context.ask(`${question}. Reply DELETE or CANCEL`).trim().toUpperCase() === 'DELETE' || context.cancel(question);
 
-export function expiryOf({ retention }: Label, now: Date, defaultDays: number): JulianDate {
+export function expiryOf({ retention }: DiskLabel | TapeLabel, now: Date, defaultDays: number): JulianDate {
   return retention && 'until' in retention ? retention.until : julianDate(now, retention?.days ?? defaultDays);
 }
 
@@ -49,7 +52,7 @@ export function underLabel<Result>(label: Label, work: () => Result): Result {
     return work();
   } catch (error) {
     if (isOperating(error) && label.origin)
-      error.message += ` (${label.kind === 'tape' ? 'TLBL' : 'DLBL'} ${label.name} at ${label.origin})`;
+      error.message += ` (${label.kind === 'dd' || 'format' in label ? 'DD' : label.kind === 'tape' ? 'TLBL' : 'DLBL'} ${label.name} at ${label.origin})`;
     throw error;
   }
 }
@@ -57,4 +60,29 @@ export function underLabel<Result>(label: Label, work: () => Result): Result {
 /** An object without its undefined fields, to be spread over defaults. */
 export function defined<Fields extends object>(fields: Fields): Partial<Fields> {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
+}
+
+/** A DCB outranks what a utility would fall back on, and gives way to what a program asks for. */
+export function withLabelFormat(request: FileRequest, { format, appends }: Label): FileRequest {
+  const extended = appends && request.mode === 'output' ? { ...request, appends } : request;
+  const { recordFormat, recordLength, fallbackFormat } = request;
+  if (!format || request.mode !== 'output')
+    return format ? { ...request, fallbackFormat: { ...fallbackFormat, ...format } } : extended;
+  const agrees =
+    (recordLength ?? format.recordLength) === format.recordLength && (recordFormat ?? format.kind) === format.kind;
+  if (!agrees) return extended;
+  return {
+    ...extended,
+    fallbackFormat: { ...fallbackFormat, ...format },
+    ...defined({ blockSize: request.blockSize || format.blockSize }),
+  };
+}
+
+export function ddMissing(context: StepContext, name: string): OperatingError {
+  const advice = didYouMean(
+    name,
+    context.environment.labels.map((label) => label.name),
+    'add it to the step',
+  );
+  return new OperatingError(`IEC130I DD STATEMENT ${name} NOT FOUND${advice}`);
 }

@@ -2,7 +2,9 @@ import { OperatingError } from '../../host/errors.js';
 import { didYouMean } from '../../jcl/diagnostic.js';
 import type { Label } from '../environment.js';
 import type { StepContext } from '../step-context.js';
-import { type FileRequest, underLabel } from './file-request.js';
+import { rollIn } from './data-sets.js';
+import { ddMissing, type FileRequest, underLabel, withLabelFormat } from './file-request.js';
+import { openDd } from './open-dd.js';
 import { openIsam } from './open-isam.js';
 import { openSequential } from './open-sequential.js';
 import { openTape } from './open-tape.js';
@@ -15,6 +17,7 @@ const FORMATS = [undefined, 'fixed', 'variable', 'spanned', 'undefined'];
 const UNIT = /^SYS(\d{3}|IPT|RDR|LST|PCH|LOG)$/;
 
 function openUnit(context: StepContext, name: string, unit: string | undefined, request: FileRequest): StepFile {
+  if (context.isZos && !(unit === name && context.environment.units[name])) throw ddMissing(context, name);
   const assignment = unit ? context.environment.units[unit] : undefined;
   if (typeof assignment === 'object' && assignment.class === 'tape')
     return openTape(context, name, undefined, { ...request, unit });
@@ -33,11 +36,19 @@ function openUnit(context: StepContext, name: string, unit: string | undefined, 
   return new PrinterFile(name, context, device, request.carriageControl ?? false);
 }
 
-export function openLabel(context: StepContext, label: Label, request: FileRequest): StepFile {
+export function openLabel(context: StepContext, label: Label, asked: FileRequest): StepFile {
+  const request = withLabelFormat(asked, label);
   return underLabel(label, () => {
     if (label.kind === 'tape') return context.files.add(openTape(context, label.name, label, request));
+    if (label.kind === 'dd')
+      return context.files.add(
+        openDd(context, label, request, (part) => openLabel(context, { ...part, origin: '' }, asked)),
+      );
     const open = label.code === 'VSAM' ? openVsam : label.code.startsWith('IS') ? openIsam : openSequential;
-    return context.files.add(open(context, label, request));
+    const file = context.files.add(open(context, label, request));
+    if (label.rollsIn && request.mode === 'output')
+      file.afterwards ??= (isAbend) => isAbend || rollIn(context, label.fileId);
+    return file;
   });
 }
 

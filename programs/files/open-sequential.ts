@@ -6,7 +6,7 @@ import { splitCylinders, totalTracks } from '../../dasd/extent.js';
 import { halfTrack } from '../../dasd/geometry.js';
 import type { NewFile, Placement } from '../../dasd/placement.js';
 import { PoolPlacement } from '../../dasd/pool-placement.js';
-import { SequentialInput } from '../../dasd/sequential-input.js';
+import { findFiles, SequentialInput } from '../../dasd/sequential-input.js';
 import { SequentialOutput } from '../../dasd/sequential-output.js';
 import { StagedChanges } from '../../dasd/staged-changes.js';
 import { julianDate } from '../../host/clock.js';
@@ -121,7 +121,8 @@ function takeOld(
 }
 
 function openOutput(context: StepContext, label: DiskLabel, request: FileRequest): StepFile {
-  const old = request.appends ? takeOld(context, label, request) : undefined;
+  const isAbsent = context.isZos && context.disks.withVtocs((vtocs) => findFiles(vtocs, label.fileId).length === 0);
+  const old = request.appends && !isAbsent ? takeOld(context, label, request) : undefined;
   const placement = placementFor(context, label, request, old?.input);
   const fileId = context.qualified(label.fileId);
   const format = old?.input.format ?? {

@@ -1,4 +1,5 @@
 import { OperatingError } from '../../host/errors.js';
+import type { Card } from '../../jcl/diagnostic.js';
 import { placeOf } from '../../jcl/diagnostic.js';
 import { DataError } from '../../records/data-error.js';
 import type { Device } from '../environment.js';
@@ -15,17 +16,22 @@ export class CardFile extends StepFile {
     name: string,
     private readonly context: StepContext,
     private readonly length = CARD_BYTES,
+    private readonly source = { width: CARD_BYTES, next: (): Card | undefined => context.dataCard() },
   ) {
     super(name, 'the card reader');
-    if (length > CARD_BYTES) throw new OperatingError(`a card holds ${CARD_BYTES} bytes, not ${length}`);
+    if (length > source.width) throw new OperatingError(`a card holds ${source.width} bytes, not ${length}`);
     this.format = { kind: 'fixed', blocked: false, recordLength: length, blockSize: length };
   }
 
   override next(): Buffer | undefined {
     if (!this.isOpen) this.refuse('reading');
-    const card = this.isAtEnd ? undefined : this.context.dataCard();
+    const card = this.isAtEnd ? undefined : this.source.next();
     this.isAtEnd = !card;
     try {
+      if (card && card.text.length > this.source.width)
+        throw new DataError(
+          `it has ${card.text.length} columns, and a record ${this.source.width}: give the DD an LRECL`,
+        );
       return card && this.context.codePage.encode(card.text.slice(0, this.length), this.length);
     } catch (error) {
       throw error instanceof DataError && card ? new DataError(`${placeOf(card)}: ${error.message}`) : error;

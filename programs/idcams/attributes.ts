@@ -9,7 +9,7 @@ import { type Item, Keywords, Parameters } from './parameters.js';
 
 export const CATALOG_KEYWORD = 'CATALOG=CAT()';
 export const SPACE_KEYWORDS =
-  'CYLINDERS=CYL=CYLINDER() TRACKS=TRK=TRACK=TRKS() RECORDS=REC=RECORD() BLOCKS=BLK=BLOCK()';
+  'CYLINDERS=CYL=CYLINDER() TRACKS=TRK=TRACK=TRKS() RECORDS=REC=RECORD() BLOCKS=BLK=BLOCK() KILOBYTES=KB() MEGABYTES=MB()';
 export const PROTECTION_KEYWORDS = `TO() FOR() OWNER() CODE() ATTEMPTS=ATT() AUTHORIZATION=AUTH()
   READPW=RDPW() UPDATEPW=UPDPW() CONTROLPW=CTLPW() MASTERPW=MRPW()`;
 export const ALTERABLE_KEYWORDS = `KEYS() RECORDSIZE=RECSZ() FREESPACE=FSPC() SHAREOPTIONS=SHR() BUFFERSPACE=BUFSP=BUFSPC()
@@ -21,21 +21,27 @@ const RECORD_FORMATS = new Keywords(
 );
 const KINDS = { FIX: 'fixed', VAR: 'variable', SPN: 'spanned', UND: 'undefined' } as const;
 const USUAL_SAM_BLOCK = 4089;
+/** In control intervals of 4 KB, on a 3390. */
+const KILOBYTES_A_TRACK = 48;
 
 export function spaceOf(parameters: Parameters | undefined): SpaceAmount | undefined {
-  const unit = parameters?.which('CYLINDERS', 'TRACKS', 'RECORDS', 'BLOCKS');
-  const [primary, secondary] = (unit && parameters?.values(unit, 1, 2)) || [];
-  return (
-    unit && {
-      unit: unit.toLowerCase() as SpaceAmount['unit'],
-      primary: primary.number(1, 2 ** 32),
-      secondary: secondary?.number(0, 2 ** 32) ?? 0,
-    }
-  );
+  const unit = parameters?.which('CYLINDERS', 'TRACKS', 'RECORDS', 'BLOCKS', 'KILOBYTES', 'MEGABYTES');
+  if (!parameters || !unit) return undefined;
+  const [primary, secondary] = parameters.values(unit, 1, 2) as Item[];
+  const kilobytes = { KILOBYTES: 1, MEGABYTES: 1024 }[unit as string];
+  const scaled = (count: number): number => (kilobytes ? Math.ceil((count * kilobytes) / KILOBYTES_A_TRACK) : count);
+  return {
+    unit: kilobytes ? 'tracks' : (unit.toLowerCase() as SpaceAmount['unit']),
+    primary: scaled(primary.number(1, 2 ** 32)),
+    secondary: scaled(secondary?.number(0, 2 ** 32) ?? 0),
+  };
 }
 
-export const volumesOf = (parameters: Parameters | undefined, keyword = 'VOLUMES'): string[] | undefined =>
-  parameters?.values(keyword)?.map((item) => item.volser());
+/** A `*` leaves the choice to the system. */
+export function volumesOf(parameters: Parameters | undefined, keyword = 'VOLUMES'): string[] | undefined {
+  const named = parameters?.values(keyword)?.filter(({ text }) => text !== '*') ?? [];
+  return named.length > 0 ? named.map((item) => item.volser()) : undefined;
+}
 
 function expiryOf(parameters: Parameters, now: Date): JulianDate | undefined {
   if (parameters.which('TO', 'FOR') === 'FOR') {

@@ -20,12 +20,14 @@ import {
   spaceOf,
   volumesOf,
 } from './attributes.js';
+import { GROUP_KEYWORDS, prepareGroup } from './data-sets.js';
 import { type Item, Keywords, Parameters } from './parameters.js';
 import { CatalogChoice, type CommandEntry, diskLabel, type Prepared, type Session } from './session.js';
 
 /** They tune real disks, or name exits and classes that we do not have. */
 export const IDLE_DEFINE_KEYWORDS = `IMBED=IMBD NOIMBED=NIMBD USECLASS=USCL() CLASS() KEYRANGES=KRNG() EXTRALARGEDATASET=XXL
-  RECOVERABLE=RVBL NOTRECOVERABLE=NRVBL DEFAULTVOLUMES=DFVOL`;
+  RECOVERABLE=RVBL NOTRECOVERABLE=NRVBL DEFAULTVOLUMES=DFVOL STORAGECLASS=STORCLAS() MANAGEMENTCLASS=MGMTCLAS() DATACLASS=DATACLAS()
+  LOG() BWO() EATTR() ACCOUNT() NORECATALOG=NRCTLG`;
 const COMMON = `NAME() FILE() VOLUMES=VOL=VOLUME() MODEL() CONTROLINTERVALSIZE=CISZ=CNVSZ=CISIZE() UNIQUE=UNQ SUBALLOCATION=SUBAL NOALLOCATION=NAL
   SPEED RECOVERY=RCVY SPANNED=SPND NONSPANNED=NSPND REPLICATE=REPL NOREPLICATE=NREPL ORDERED=ORD UNORDERED=UNORD
   COMPRESSED=CMP=COMPRESS NONCOMPRESSED=NCMP=NOCOMPRESSED RECORDFORMAT=RECFM()`;
@@ -44,7 +46,7 @@ const NONVSAM_KEYWORDS = new Keywords(
 );
 const DEFINE_KEYWORDS = new Keywords(
   CATALOG_KEYWORD,
-  'CLUSTER=CL() ALTERNATEINDEX=AIX() PATH() SPACE=SPC() USERCATALOG=UCAT() MASTERCATALOG=MCAT() NONVSAM=NVSAM() DATA() INDEX=IX()',
+  'CLUSTER=CL() ALTERNATEINDEX=AIX() PATH() SPACE=SPC() USERCATALOG=UCAT() MASTERCATALOG=MCAT() NONVSAM=NVSAM() GENERATIONDATAGROUP=GDG() DATA() INDEX=IX()',
 );
 
 /** The tracks that the EXTENTs of FILE(dname) give, if they give any. */
@@ -57,17 +59,21 @@ function extentsOf(context: StepContext, dname: Item | undefined): Extent[] | un
   return extents.length > 0 ? extents : undefined;
 }
 
-function openToDefine(choice: CatalogChoice): Catalog {
-  const catalog = choice.open();
-  requirePassword(catalog.read().self, 'update', choice.password);
-  return catalog;
-}
-
 function needVolumes(inspection: Inspection, owners: Parameters[], catalog?: string): void {
-  for (const { text: volser, at } of owners.flatMap((owner) => owner.values('VOLUMES') ?? [])) {
+  for (const { text: volser, at } of owners
+    .flatMap((owner) => owner.values('VOLUMES') ?? [])
+    .filter(({ text }) => text !== '*')) {
     inspection.need({ kind: 'volume', name: volser }, at);
     if (catalog) inspection.need({ kind: 'space', name: catalog, volser }, at);
   }
+}
+
+/** z/OS has no VSAM space to define, and a data class may stand for the size. */
+function provideSpace(catalog: Catalog, { data, index, attributes }: ClusterRequest, hasModel: boolean): void {
+  if (!hasModel) data.space ??= { unit: 'cylinders', primary: 1, secondary: 5 };
+  if (attributes.allocation === 'unique') attributes.allocation = 'suballocation';
+  for (const volser of new Set([...(data.volumes ?? []), ...(index.volumes ?? [])]))
+    if (!catalog.read().volume(volser)) defineSpace(catalog, volser, { kind: 'grows' });
 }
 
 function prepareCluster(top: Parameters, object: Parameters, context: StepContext, relate?: Item): Prepared {
@@ -111,8 +117,9 @@ function prepareCluster(top: Parameters, object: Parameters, context: StepContex
   const [model, modelCatalog] = object.values('MODEL', 1, 3) ?? data.values('MODEL', 1, 3) ?? [];
   const choice = new CatalogChoice(context, top, object.value('FILE'));
   const run = (session: Session): void => {
-    const catalog = openToDefine(choice);
-    if (allocation === 'unique') {
+    const catalog = choice.openToDefine(request.name, request.relate);
+    if (context.isZos) provideSpace(catalog, request, model !== undefined);
+    if (allocation === 'unique' && !context.isZos) {
       request.data.extents = extentsOf(context, data.value('FILE') ?? object.value('FILE'));
       request.index.extents = extentsOf(context, index.value('FILE'));
     }
@@ -133,7 +140,8 @@ function prepareCluster(top: Parameters, object: Parameters, context: StepContex
   };
   const foresee = (inspection: Inspection): void => {
     const catalog = choice.foresee(inspection, request.data.volumes?.[0]);
-    needVolumes(inspection, [object, data, index], allocation === 'unique' ? undefined : catalog);
+    needVolumes(inspection, [object, data, index], allocation === 'unique' || context.isZos ? undefined : catalog);
+    inspection.provide({ kind: 'data set', name: request.name });
   };
   return { run, foresee };
 }
@@ -145,7 +153,7 @@ function preparePath(top: Parameters, object: Parameters, context: StepContext):
   const model = object.values('MODEL', 1, 3)?.[0];
   const protection = protectionOf(object, context.home.clock.now());
   const run = (): void => {
-    const catalog = openToDefine(choice);
+    const catalog = choice.openToDefine(name, target);
     catalog.change((contents) => {
       contents.refuseTaken([name]);
       if (!isCluster(contents.find(target)))
@@ -165,7 +173,11 @@ function preparePath(top: Parameters, object: Parameters, context: StepContext):
       });
     });
   };
-  return { run, foresee: (inspection) => choice.foresee(inspection) };
+  const foresee = (inspection: Inspection): void => {
+    choice.foresee(inspection);
+    inspection.provide({ kind: 'data set', name });
+  };
+  return { run, foresee };
 }
 
 function prepareNonVsam(top: Parameters, object: Parameters, context: StepContext): Prepared {
@@ -175,7 +187,7 @@ function prepareNonVsam(top: Parameters, object: Parameters, context: StepContex
   const choice = new CatalogChoice(context, top);
   const protection = protectionOf(object, context.home.clock.now());
   const run = (): void => {
-    const catalog = openToDefine(choice);
+    const catalog = choice.openToDefine();
     catalog.change((contents) => {
       contents.refuseTaken([name]);
       contents.put({ kind: 'nonvsam', name, volumes, device, created: catalog.today, ...protection });
@@ -207,7 +219,7 @@ function prepareSpace(top: Parameters, object: Parameters, context: StepContext)
   return {
     run(session) {
       for (const volser of volumes) {
-        defineSpace(openToDefine(choice), volser, request());
+        defineSpace(choice.openToDefine(), volser, request());
         session.listing.line(`IDC0511I SPACE ALLOCATION STATUS FOR VOLUME ${volser} IS 0`);
       }
     },
@@ -252,6 +264,7 @@ const OBJECTS: Record<string, [Keywords, (top: Parameters, object: Parameters, c
   USERCATALOG: [SPACE_OBJECT_KEYWORDS, (top, object, context) => prepareCatalog(top, object, context, false)],
   MASTERCATALOG: [SPACE_OBJECT_KEYWORDS, (top, object, context) => prepareCatalog(top, object, context, true)],
   NONVSAM: [NONVSAM_KEYWORDS, prepareNonVsam],
+  GENERATIONDATAGROUP: [GROUP_KEYWORDS, prepareGroup],
 };
 
 export const define: CommandEntry = {

@@ -1,5 +1,6 @@
 import { scratchFile } from '../../dasd/scratch.js';
 import { formatJulian } from '../../host/clock.js';
+import { notSupported } from '../../host/errors.js';
 import { type Alteration, alterEntry } from '../../vsam/alter.js';
 import type { Catalog } from '../../vsam/catalog/catalog.js';
 import { componentsOf, type Entry, isCluster, type Passwords } from '../../vsam/catalog/entries.js';
@@ -18,12 +19,13 @@ import {
   retentionAndOwnerOf,
   volumesOf,
 } from './attributes.js';
+import { deleteGenerations, deleteUncataloged, uncatalogedEntries } from './data-sets.js';
 import { type Item, Keywords, leadingNames, Parameters } from './parameters.js';
 import { CatalogChoice, CC, type CommandEntry, failureLines, type Session } from './session.js';
 
 const DELETE_KEYWORDS = new Keywords(
   CATALOG_KEYWORD,
-  `CLUSTER=CL ALTERNATEINDEX=AIX PATH SPACE=SPC USERCATALOG=UCAT MASTERCATALOG=MCAT NONVSAM=NVSAM FILE() PURGE=PRG NOPURGE=NPRG
+  `CLUSTER=CL ALTERNATEINDEX=AIX PATH SPACE=SPC USERCATALOG=UCAT MASTERCATALOG=MCAT NONVSAM=NVSAM GENERATIONDATAGROUP=GDG FILE() PURGE=PRG NOPURGE=NPRG
    ERASE=ERAS NOERASE=NERAS FORCE=FRC NOFORCE=NFRC SCRATCH=SCR NOSCRATCH=NSCR IGNOREERROR=IERR NOIGNOREERROR=NIERR`,
 );
 const KINDS: Record<string, Entry['kind']> = {
@@ -31,6 +33,7 @@ const KINDS: Record<string, Entry['kind']> = {
   ALTERNATEINDEX: 'aix',
   PATH: 'path',
   NONVSAM: 'nonvsam',
+  GENERATIONDATAGROUP: 'gdg',
   USERCATALOG: 'usercatalog',
 };
 const LETTERS: Record<Entry['kind'], string> = {
@@ -38,6 +41,7 @@ const LETTERS: Record<Entry['kind'], string> = {
   aix: 'G',
   path: 'R',
   nonvsam: 'A',
+  gdg: 'B',
   usercatalog: 'U',
   catalog: 'M',
   volume: 'V',
@@ -104,6 +108,7 @@ function deleteEntry(
   const self = entry.kind === 'usercatalog' ? catalogs.open(name).read().self : entry;
   requireMasterPassword(self, contents.self, passwords);
   if (!parameters.either('PURGE', 'NOPURGE')) refuseUnexpired(catalog, [self, ...dependants(contents, entry)]);
+  if (entry.kind === 'gdg') deleteGenerations(session, name, parameters.has('FORCE'));
   let removed = [entry];
   if (isCluster(entry)) removed = deleteCluster(catalog, entry, parameters.either('ERASE', 'NOERASE'));
   else if (entry.kind.endsWith('catalog')) deleteCatalog(catalogs, name, parameters.has('FORCE'));
@@ -126,9 +131,17 @@ export const remove: CommandEntry = {
     const patterns = names.map((item) => (isSpace ? item.volser() : context.qualified(item.name(!isCatalog))));
     const choice = new CatalogChoice(context, parameters, parameters.value('FILE'));
     const run = (session: Session): void => {
-      const catalog = isCatalog ? context.catalogs.master() : choice.open();
+      const takesFiles =
+        !isSpace && (parameters.has('NONVSAM') || !Object.keys(KINDS).some((kind) => parameters.has(kind)));
       for (const [index, pattern] of patterns.entries()) {
+        const catalog = isCatalog ? context.catalogs.master() : choice.open(pattern);
+        const files = takesFiles && !catalog.read().find(pattern) ? uncatalogedEntries(context, pattern) : [];
+        for (const { name } of files)
+          forName(session, name, CC.partial, `IDC0551I ** ENTRY ${name} NOT DELETED`, () =>
+            deleteUncataloged(session, name),
+          );
         for (const name of isSpace ? [pattern] : expandName(catalog, pattern)) {
+          if (name === pattern && files.length > 0) continue;
           // One that a pattern matched may have gone with its base.
           if (name !== pattern && !catalog.read().find(name)) continue;
           forName(session, name, CC.partial, `IDC0551I ** ENTRY ${name} NOT DELETED`, () => {
@@ -203,7 +216,9 @@ export const alter: CommandEntry = {
     newName?.name(true);
     const choice = new CatalogChoice(context, parameters, parameters.value('FILE'));
     const run = (session: Session): void => {
-      const catalog = choice.open();
+      const catalog = choice.open(pattern);
+      if (uncatalogedEntries(context, pattern).length > 0)
+        throw notSupported('ALTER of a sequential file or library', 'copy it');
       for (const name of expandName(catalog, pattern)) {
         forName(session, name, CC.partial, `IDC0532I ** ENTRY ${name} NOT ALTERED`, () => {
           const contents = catalog.read();

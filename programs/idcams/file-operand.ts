@@ -2,6 +2,7 @@
 
 import { OperatingError } from '../../host/errors.js';
 import { DESCRIPTOR_BYTES } from '../../records/blocking.js';
+import { dataSetLabel, findDataSet } from '../files/data-sets.js';
 import type { FileRequest } from '../files/file-request.js';
 import { defined } from '../files/file-request.js';
 import { labelFor, openFile, openLabel } from '../files/open-file.js';
@@ -54,7 +55,10 @@ export class FileOperand {
     this.item = item;
     this.isDataset = keyword !== keywords[0];
     if (this.isDataset) item.name();
-    else if (!/^[A-Z@#$][A-Z0-9@#$]{0,6}$/.test(item.text)) item.refuse("a DLBL's name has 1 to 7 letters or digits");
+    else if (!/^[A-Z@#$][A-Z0-9@#$]*$/.test(item.text) || item.text.length > (context.isZos ? 8 : 7))
+      item.refuse(
+        context.isZos ? "a DD's name has 1 to 8 letters or digits" : "a DLBL's name has 1 to 7 letters or digits",
+      );
     this.format = formatOf(new Parameters(item, rest, FILE_KEYWORDS).within('ENVIRONMENT', ENVIRONMENT_KEYWORDS));
   }
 
@@ -71,7 +75,10 @@ export class FileOperand {
   open(request: FileRequest): StepFile {
     const { context, item } = this;
     const complete = { ...this.format, password: item.password, ...request };
-    if (this.isDataset) return openLabel(context, labelFor(item.text, 'VSAM'), complete);
+    if (this.isDataset) {
+      const found = context.isZos && !complete.catalogName ? findDataSet(context, item.text) : undefined;
+      return openLabel(context, found ? dataSetLabel(item.text, found) : labelFor(item.text, 'VSAM'), complete);
+    }
     const unit = tapeUnitFor(request);
     const assigned = context.environment.units[unit];
     const label = context.label(item.text);

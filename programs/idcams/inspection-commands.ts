@@ -29,7 +29,7 @@ export const bldindex: CommandEntry = {
     const build = (session: Session, target: Item): void => {
       const index = context.qualified(keyword === 'OUTFILE' ? diskLabel(context, target).fileId : target.text);
       let isFlawed = false;
-      const shortRecords = buildIndex(choice.open(), {
+      const shortRecords = buildIndex(choice.open(index), {
         base: base.fileId,
         index,
         password: target.password ?? choice.password,
@@ -86,7 +86,7 @@ export const examine: CommandEntry = {
     const limit = parameters.value('ERRORLIMIT')?.number();
     const choice = new CatalogChoice(context, parameters);
     const run = (session: Session): void => {
-      const catalog = choice.open();
+      const catalog = choice.open(name);
       const { cluster } = entryToOpen(catalog.read(), name);
       const tests = [
         { isWanted: index, title: 'INDEXTEST', ids: ['IDC01700I', 'IDC01724I', 'IDC21701I'], data: false },

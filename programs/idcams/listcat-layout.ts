@@ -1,4 +1,5 @@
 // LISTCAT's lines, in IBM's layout: a field is its label, hyphens and its value, 24 wide, every 29 columns.
+
 import { type Extent, endOf, totalTracks } from '../../dasd/extent.js';
 import { deviceType, recordsPerTrack } from '../../dasd/geometry.js';
 import { formatJulian } from '../../host/clock.js';
@@ -16,6 +17,7 @@ import {
 import { withSpace } from '../../vsam/catalog/space.js';
 import { ONE_RECORD_OVERHEAD } from '../../vsam/pages/control-interval.js';
 import { ALTERNATE_HEADER_BYTES } from '../../vsam/stores/alternate-record.js';
+import { generationName } from '../files/data-sets.js';
 
 export type Detail = 'NAME' | 'VOLUME' | 'ALLOCATION' | 'ALL';
 
@@ -253,6 +255,7 @@ function associationsOf(contents: Contents, entry: Entry): [string, string][] {
       ...(target.relate ? parts(contents.baseOf(target)) : []),
     ];
   }
+  if (entry.kind === 'gdg') return entry.generations.map((number) => ['NONVSAM', generationName(entry.name, number)]);
   if (entry.kind !== 'cluster' && entry.kind !== 'aix') return [];
   const others = [
     ...(entry.relate ? [contents.baseOf(entry)] : contents.alternateIndexes(entry)),
@@ -274,6 +277,11 @@ export function* entryLines(contents: Contents, entry: Entry, detail: Detail): G
     );
   if (detail !== 'ALL') return;
   yield protection(entry);
+  if (entry.kind === 'gdg')
+    yield* group('ATTRIBUTES', [
+      row(field('LIMIT', entry.limit)),
+      ...wordRows([entry.scratches ? 'SCRATCH' : 'NOSCRATCH', entry.empties ? 'EMPTY' : 'NOEMPTY']),
+    ]);
   yield* associations(associationsOf(contents, entry));
   if (entry.kind === 'aix') yield* group('ATTRIBUTES', wordRows([entry.upgrade ? 'UPGRADE' : 'NOUPGRADE']));
   if (entry.kind === 'path') yield* group('ATTRIBUTES', wordRows([entry.update ? 'UPDATE' : 'NOUPDATE']));

@@ -5,16 +5,17 @@ import { matchesName } from '../../vsam/catalog/names.js';
 import { requirePassword } from '../../vsam/catalog/passwords.js';
 import { committedStates } from '../../vsam/maintain.js';
 import { CATALOG_KEYWORD } from './attributes.js';
+import { uncatalogedEntries } from './data-sets.js';
 import { forName } from './delete-alter.js';
 import { componentLines, type Detail, entryLines, spaceLines, typeOf } from './listcat-layout.js';
 import { Keywords, Parameters } from './parameters.js';
 import { CatalogChoice, CC, type CommandEntry, type Session } from './session.js';
 
-const TYPES = ['AIX', 'CLUSTER', 'DATA', 'INDEX', 'NONVSAM', 'PATH', 'SPACE', 'USERCATALOG'];
+const TYPES = ['AIX', 'CLUSTER', 'DATA', 'GDG', 'INDEX', 'NONVSAM', 'PATH', 'SPACE', 'USERCATALOG'];
 const KEYWORDS = new Keywords(
   CATALOG_KEYWORD,
   'ENTRIES=ENT=ENTRY() LEVEL=LVL() NAME VOLUME=VOL ALLOCATION=ALLOC ALL HISTORY=HIST NOTUSABLE=NUS',
-  'AIX=ALTERNATEINDEX CLUSTER=CL DATA INDEX=IX NONVSAM=NVSAM PATH SPACE=SPC USERCATALOG=UCAT',
+  'AIX=ALTERNATEINDEX CLUSTER=CL DATA GDG=GENERATIONDATAGROUP INDEX=IX NONVSAM=NVSAM PATH SPACE=SPC USERCATALOG=UCAT',
 );
 
 /** One entry or component, and its lines. */
@@ -77,7 +78,7 @@ function summary(session: Session, counts: Map<string, number>): void {
   session.listing.lines([
     '',
     '         THE NUMBER OF ENTRIES PROCESSED WAS:',
-    ...TYPES.map((type) => line(type, counts.get(type) ?? 0)),
+    ...TYPES.filter((type) => type !== 'GDG' || counts.has(type)).map((type) => line(type, counts.get(type) ?? 0)),
     line('TOTAL', total),
   ]);
 }
@@ -99,7 +100,7 @@ export const listcat: CommandEntry = {
     const types = TYPES.filter((type) => parameters.has(type));
     const choice = new CatalogChoice(context, parameters);
     const run = (session: Session): void => {
-      const catalog = choice.open();
+      const catalog = choice.open(patterns?.[0]);
       const contents = catalog.read();
       requirePassword(contents.self, 'read', choice.password);
       const counts = new Map<string, number>();
@@ -113,7 +114,18 @@ export const listcat: CommandEntry = {
           CC.warning,
           `IDC1566I ** ${pattern ?? catalog.name} NOT LISTED`,
           () => {
-            const listed = selected(catalog, contents, pattern).filter(
+            const holder = choice.open(pattern);
+            const files = uncatalogedEntries(context, pattern ?? '*')
+              .filter(({ name }) => !holder.read().find(name))
+              .flatMap((entry) => familyOf(holder, contents, entry));
+            const isOnlyFiles =
+              pattern &&
+              files.length > 0 &&
+              !holder
+                .read()
+                .all()
+                .some(({ name }) => matchesName(pattern, name));
+            const listed = [...(isOnlyFiles ? [] : selected(holder, holder.read(), pattern)), ...files].filter(
               ({ type }) => types.length === 0 || types.includes(type),
             );
             if (pattern && listed.length === 0)

@@ -1,8 +1,13 @@
 import { formatDate, formatTime } from '../../host/clock.js';
 import { messageOf, notSupported, OperatingError } from '../../host/errors.js';
 import type { Catalog } from '../../vsam/catalog/catalog.js';
+import { USER_CATALOG } from '../../vsam/catalog/catalogs.js';
+import type { Contents } from '../../vsam/catalog/contents.js';
+import { matchesName } from '../../vsam/catalog/names.js';
+import { requirePassword } from '../../vsam/catalog/passwords.js';
 import { CatalogError, OpenError, VsamError } from '../../vsam/errors.js';
 import type { DiskLabel } from '../environment.js';
+import { catalogsInOrder, findDataSet } from '../files/data-sets.js';
 import { PagedListing } from '../paged-listing.js';
 import type { StepContext } from '../step-context.js';
 import type { Inspection } from '../utility.js';
@@ -55,12 +60,38 @@ export class CatalogChoice {
   }
 
   get name(): string {
-    const label = this.dname && this.context.label(this.dname.text);
-    return this.named?.text ?? this.context.catalogName(label?.kind === 'disk' ? label : undefined);
+    const { context } = this;
+    const label = this.dname && context.label(this.dname.text);
+    return (
+      this.named?.text ??
+      (context.isZos ? USER_CATALOG : context.catalogName(label?.kind === 'disk' ? label : undefined))
+    );
   }
 
-  open(): Catalog {
-    return this.context.catalogs.open(this.name);
+  /** In a z/OS job, the catalog that holds `subject`, if any does. */
+  open(subject?: string): Catalog {
+    const holds = (contents: Contents, name: string): boolean =>
+      name.includes('*')
+        ? contents.all().some((entry) => matchesName(name, entry.name))
+        : contents.findOwner(name) !== undefined;
+    const holder =
+      subject && this.context.isZos && !this.named
+        ? catalogsInOrder(this.context).find((catalog) => holds(catalog.read(), subject))
+        : undefined;
+    return holder ?? this.context.catalogs.open(this.name);
+  }
+
+  /** `base` is what the new entry depends on. */
+  openToDefine(name?: string, base?: string): Catalog {
+    const taken = name && this.context.isZos && findDataSet(this.context, name);
+    if (taken)
+      throw new CatalogError(
+        'duplicate',
+        `${name} exists already, as a ${taken.kind === 'sequential' ? 'sequential file' : taken.kind}`,
+      );
+    const catalog = this.open(base);
+    requirePassword(catalog.read().self, 'update', this.password);
+    return catalog;
   }
 
   /** Returns its name, or undefined if a label that it depends on is missing, which job control reports. */

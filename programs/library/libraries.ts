@@ -9,6 +9,10 @@ export const SYSTEM_SUBLIBRARY = 'IJSYSRS.SYSLIB';
 export const LIBRARY_NAME = /^[A-Z0-9@#$]{1,7}$/;
 export const SUBLIBRARY_NAME = /^[A-Z0-9@#$]{1,7}\.[A-Z0-9@#$]{1,8}$/;
 
+const PARTITIONED_NAME = /^(?=.{1,44}$)[A-Z@#$][A-Z0-9@#$-]{0,7}(\.[A-Z@#$][A-Z0-9@#$-]{0,7})*$/;
+/** It holds the partitioned data sets whose names no sublibrary could have. No library has so long a name. */
+const PARTITIONED = 'partitioned';
+
 export function sublibraryMissing(name: string): OperatingError {
   return new OperatingError(`SUBLIBRARY ${name} NOT FOUND: define it with LIBR, or run vse provision`, {
     kind: 'sublibrary',
@@ -43,7 +47,15 @@ export class Libraries {
       .sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
+  partitionedNames(): string[] {
+    return [...foldersIn(join(this.root, PARTITIONED)).keys()];
+  }
+
   find(name: string): Sublibrary | undefined {
+    if (!SUBLIBRARY_NAME.test(name)) {
+      const folder = foldersIn(join(this.root, PARTITIONED)).get(name);
+      return folder ? new Sublibrary(this.home, name, folder) : undefined;
+    }
     return this.sublibraries(name.split('.')[0]).find((sublibrary) => sublibrary.name === name);
   }
 
@@ -80,7 +92,12 @@ export class Libraries {
   }
 
   /** Makes what is missing of it. */
-  define(name: string): Sublibrary {
+  define(name: string, mayBePartitioned = false): Sublibrary {
+    if (mayBePartitioned && !SUBLIBRARY_NAME.test(name) && PARTITIONED_NAME.test(name))
+      return (
+        this.find(name) ??
+        new Sublibrary(this.home, name, this.make(join(this.make(join(this.root, PARTITIONED)), name)))
+      );
     if (!SUBLIBRARY_NAME.test(name))
       throw new OperatingError(`${name} is no sublibrary name: write it as PRD2.PROD is`);
     const [library, sublibrary] = name.split('.');

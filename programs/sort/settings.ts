@@ -12,7 +12,8 @@ import { REFORMATTING } from './stages/reformat.js';
 /** They size memory and work files, tune channels, or ask for dumps and checkpoints. */
 export const IDLE_SORT_OPERANDS =
   `WORK SIZE FILSZ CKPT CHKPT EQUALS NOEQUALS LABEL SORTWK WORKNM STORAGE GVSIZE GVSRANY GVSRLOW DSPSIZE DIAG NODIAG DUMP NODUMP
-  ERASE NOERASE VERIFY NOVERIFY ALTWK KEYLEN WRKSEC NOWRKSEC STXIT NOSTXIT DYNALLOC MAINSIZE TP`.split(/\s+/);
+  ERASE NOERASE VERIFY NOVERIFY ALTWK KEYLEN WRKSEC NOWRKSEC STXIT NOSTXIT DYNALLOC MAINSIZE TP AVGRLEN
+ HIPRMAX MOSIZE MSGPRT LIST NOLIST NOABEND RESALL NOOUTREL`.split(/\s+/);
 const ORDERING = ['FIELDS', 'FORMAT', 'FILES', 'ORDER', 'SKIPREC', 'STOPAFT', 'Y2PAST', ...IDLE_SORT_OPERANDS];
 const OPERANDS: Record<string, string[]> = {
   SORT: ORDERING,
@@ -92,6 +93,8 @@ export class SortSettings {
     private readonly scope: Scope,
     attempt: Attempt,
     private readonly at: Position,
+    /** Of a z/OS step, where they say which the inputs are. */
+    private readonly ddNames?: string[],
   ) {
     for (const statement of statements) attempt(() => this.take(statement));
     for (const read of [this.readOptions, this.readOperation, this.readRecord, this.readCollation, this.readExits])
@@ -206,7 +209,19 @@ export class SortSettings {
       this.fail('a join needs one JOINKEYS for F1, and one for F2', joinKeys[0].owner.at);
     if (joinKeys.length === 0 && this.find('JOIN', 'REFORMAT'))
       this.fail('this statement needs two JOINKEYS', this.find('JOIN', 'REFORMAT')?.owner.at);
-    if (this.operation === 'merge' && !files) this.fail('MERGE needs FILES=', ordering?.owner.at);
+    if (this.ddNames) this.useDdNames(this.ddNames);
+    else if (this.operation === 'merge' && !files) this.fail('MERGE needs FILES=', ordering?.owner.at);
+  }
+
+  private useDdNames(names: string[]): void {
+    const { joinKeys } = this;
+    const unread = names.find((name) => /^(JNF[12]CNTL|SORTCNTL|DFSPARM|\$ORTPARM)$/.test(name));
+    if (unread)
+      this.fail(`SORT's DD ${unread} is not supported: put its statements in SYSIN, or in a step of their own`);
+    const merged = this.operation === 'merge' ? names.filter((name) => /^SORTIN\d\d?$/.test(name)).sort() : [];
+    const joined = joinKeys.map((operands, index) => joinFileOf(operands).name ?? `SORTJNF${index + 1}`);
+    this.inputs = (joined.length > 0 ? joined : merged.length > 0 ? merged : ['SORTIN']).map((name) => ({ name }));
+    this.output = { name: this.output.name };
   }
 
   private readRecord(): void {

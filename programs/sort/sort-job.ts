@@ -16,8 +16,8 @@ import { SortInput } from './sort-files.js';
 import { addressBytesFor, SortRun } from './sort-run.js';
 
 const SORT_FAILED = 16;
-/** SYMNAMES, cut to the seven characters of a DLBL's name. */
-export const SYMBOL_FILE = 'SYMNAME';
+/** A DLBL's name has seven characters. */
+export const symbolFileOf = (context: StepContext): string => (context.isZos ? 'SYMNAMES' : 'SYMNAME');
 
 export class SortJob {
   readonly errors: CardError[];
@@ -33,8 +33,14 @@ export class SortJob {
     const at = { card: context.environment.card, column: 1 };
     this.errors = [...read.errors];
     this.scope = new Scope(context.codePage, context.home.clock.now());
-    if (readsSymbols && context.label(SYMBOL_FILE)) this.readSymbols();
-    this.settings = new SortSettings(read.statements, this.scope, this.attempt, at);
+    if (readsSymbols && context.label(symbolFileOf(context))) this.readSymbols();
+    this.settings = new SortSettings(
+      read.statements,
+      this.scope,
+      this.attempt,
+      at,
+      context.isZos ? context.environment.labels.map(({ name }) => name) : undefined,
+    );
     const hasOperation = this.settings.operation === 'copy' || this.settings.find('SORT', 'MERGE');
     if (!hasOperation && this.errors.length === 0)
       this.errors.push(new CardError('there is no SORT or MERGE statement, and no OPTION COPY', at));
@@ -55,8 +61,12 @@ export class SortJob {
     const { context } = this;
     context.files.within(() => {
       let line = 0;
-      for (const record of openFile(context, SYMBOL_FILE, { mode: 'input' })) {
-        const card: Card = { text: context.codePage.decode(record).trimEnd(), file: SYMBOL_FILE, line: ++line };
+      for (const record of openFile(context, symbolFileOf(context), { mode: 'input' })) {
+        const card: Card = {
+          text: context.codePage.decode(record).trimEnd(),
+          file: symbolFileOf(context),
+          line: ++line,
+        };
         const start = card.text.search(/\S/);
         if (start < 0 || card.text.startsWith('*')) continue;
         const source = new JoinedCards().append(

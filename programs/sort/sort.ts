@@ -5,7 +5,7 @@ import type { StepContext } from '../step-context.js';
 import { NeedsOwnProcess, type Utility } from '../utility.js';
 import type { Exit, Exits } from './exits.js';
 import { readControlCards } from './language/statements.js';
-import { SortJob, SYMBOL_FILE } from './sort-job.js';
+import { SortJob, symbolFileOf } from './sort-job.js';
 
 async function loadExits(context: StepContext, job: SortJob): Promise<Exits> {
   const [{ loadPhase }, { userStep }] = await Promise.all([
@@ -58,7 +58,7 @@ export const sort: Utility = {
       readControlCards(() => context.controlCard()),
       false,
     );
-    if (!context.label(SYMBOL_FILE)) job.check();
+    if (!context.label(symbolFileOf(context))) job.check();
     for (const error of job.errors) inspection.report(error);
     for (const { word, at } of Object.values(job.settings.exits))
       inspection.need({ kind: 'program', name: word }, at, context.environment.chains.PHASE);

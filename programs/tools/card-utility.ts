@@ -8,15 +8,16 @@ import { isOperating } from '../environment.js';
 import type { StepContext } from '../step-context.js';
 import type { Inspection, Utility } from '../utility.js';
 
-const FAILED = 8;
-
 export interface Action {
   run(): void;
   foresee?(inspection: Inspection): void;
 }
 
 /** `read` throws a CardError for a wrong card, and does nothing else. */
-export function cardUtility(read: (context: StepContext, cards: Iterable<Card>) => Iterable<Action>): Utility {
+export function cardUtility(
+  read: (context: StepContext, cards: Iterable<Card>) => Iterable<Action>,
+  failedRc = 8,
+): Utility {
   function* cardsOf(context: StepContext, echoes: boolean): Generator<Card> {
     // Some of these utilities have control cards that begin with two slashes.
     const isOwn = (card?: Card): boolean => /^\/\/ +(INTT|UCL|END|VOL1)\b/i.test(card?.text ?? '');
@@ -40,7 +41,7 @@ export function cardUtility(read: (context: StepContext, cards: Iterable<Card>) 
         for (const line of error instanceof CardError ? listingLines('VB710I', error) : [`VB710I ${error.message}`])
           context.print(line);
         drain(context);
-        return FAILED;
+        return failedRc;
       }
     },
     check(context, inspection) {

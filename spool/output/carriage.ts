@@ -1,6 +1,6 @@
 // List data is UTF-8 lines, each behind an ASA character: blank, 0 and - space 1, 2 and 3 lines; 1 starts a page;
 // + prints over the line before. Skips to other channels are turned into these as they are written.
-import type { Forms } from '../../jcl/output-card.js';
+import type { Forms, OutputAttributes } from '../../jcl/output-card.js';
 
 /** POWER's own line table. */
 export const STANDARD_FORMS: Forms = {
@@ -58,3 +58,7 @@ export function* pagesOf(lines: Iterable<string>, formLines = STANDARD_FORMS.lin
   }
   if (rows.length > 0) yield rows;
 }
+
+/** What stands between the files of a z/OS job, where they are shown as one listing. */
+export const ddHeading = ({ name, step, procStep }: NonNullable<OutputAttributes['dd']>): string =>
+  `======== ${[step, procStep, name].filter(Boolean).join('.')} ========`;

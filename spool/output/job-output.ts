@@ -141,7 +141,12 @@ export class JobOutput {
     const rangesOf = (wantsMain: boolean): ListRange[] =>
       [...this.starts]
         .filter(([, { isMain }]) => isMain === wantsMain)
-        .map(([writer, { start, end }]) => ({ part: writer.entry.part ?? 1, start, end: end ?? writer.size }));
+        .map(([writer, { start, end }]) => ({
+          part: writer.entry.part ?? 1,
+          start,
+          end: end ?? writer.size,
+          dd: writer.entry.dd,
+        }));
     const [main, others] = [rangesOf(true), rangesOf(false)];
     this.jobs.push({ ...result, ranges: [...main, ...others] });
     this.starts.clear();

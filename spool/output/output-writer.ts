@@ -37,6 +37,7 @@ export class OutputWriter {
       pages: key.queue === 'LST' ? 0 : undefined,
       copies: attributes.copies || 1,
       form: attributes.form,
+      dd: attributes.dd,
       separators: attributes.separators,
       formLines: attributes.forms?.lines,
       expiresAtMs: attributes.keptHours && nowMs + attributes.keptHours * HOUR_MS,

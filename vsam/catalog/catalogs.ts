@@ -4,6 +4,7 @@ import { CatalogError } from '../errors.js';
 import { Catalog } from './catalog.js';
 
 export const DEFAULT_MASTER = 'VSAM.MASTER.CATALOG';
+export const USER_CATALOG = 'VSESP.USER.CATALOG';
 
 /** A catalog's tracks have a label with its name. */
 export function findCatalogExtent(vtocs: Vtocs, name: string, volsers: string[]): Extent | undefined {

@@ -125,6 +125,18 @@ export interface PointerEntry extends Named {
   device: string;
 }
 
+/** A generation data group. Its generations are sequential files, with names such as BASE.G0001V00. */
+export interface GroupEntry extends Named {
+  kind: 'gdg';
+  limit: number;
+  /** Past the limit, all but the newest roll off. */
+  empties: boolean;
+  /** What rolls off is deleted. */
+  scratches: boolean;
+  /** Oldest first. */
+  generations: number[];
+}
+
 /** The catalog's own entry. */
 export interface SelfEntry extends Named {
   kind: 'catalog';
@@ -140,7 +152,7 @@ export interface VolumeEntry extends Named {
   grows: boolean;
 }
 
-export type Entry = ClusterEntry | PathEntry | PointerEntry | SelfEntry | VolumeEntry;
+export type Entry = ClusterEntry | PathEntry | PointerEntry | GroupEntry | SelfEntry | VolumeEntry;
 
 export const isCluster = (entry?: Entry): entry is ClusterEntry => entry?.kind === 'cluster' || entry?.kind === 'aix';
 

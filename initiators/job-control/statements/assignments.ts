@@ -7,8 +7,8 @@ import type { Device, DeviceClass } from '../../../programs/environment.js';
 import { SILENT_SERVICES } from '../../../programs/environment.js';
 import { StepContext } from '../../../programs/step-context.js';
 import { CLASS_OF_GENERIC, guessClass } from '../devices.js';
-import { environmentFor } from '../find-program.js';
 import type { Interpreter, StatementEntry } from '../interpreter.js';
+import { environmentFor } from '../step-environment.js';
 import { mayBeOnMedium, SystemFile } from '../system-files.js';
 
 /** The classes that each system unit can work with here. */

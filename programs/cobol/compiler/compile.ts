@@ -1,11 +1,8 @@
-import { hostFileChunks } from '../../../host/chunks.js';
 import type { Home } from '../../../host/home.js';
-import type { Card } from '../../../jcl/diagnostic.js';
 import { placeOf } from '../../../jcl/diagnostic.js';
 import type { CodePage } from '../../../records/code-page.js';
-import { textLines, withoutTabs } from '../../../records/text-lines.js';
 import type { Libraries } from '../../library/libraries.js';
-import { memberId } from '../../library/sublibrary.js';
+import { memberCards } from '../../library/member-cards.js';
 import { Characters } from '../characters.js';
 import type { ObjectModule } from '../object-deck.js';
 import { externalName } from '../object-deck.js';
@@ -24,19 +21,12 @@ export interface Compilation {
   module?: ObjectModule;
 }
 
-export const cardsInFile = (path: string, codePage: CodePage, file = path): Card[] =>
-  Array.from(textLines(hostFileChunks(path), { codePage, tidy: withoutTabs }), (text, index) => ({
-    text,
-    file,
-    line: index + 1,
-  }));
-
 export function memberFinder(libraries: Libraries, chain: string[], page: CodePage): MemberFinder {
   return (name, types) => {
     const member = chain.flatMap((sublibrary) =>
       types.flatMap((type) => libraries.search([sublibrary], name, type) ?? []),
     )[0];
-    return member && cardsInFile(member.path, page, `${member.sublibrary.name}(${memberId(member)})`);
+    return member && memberCards(member, page);
   };
 }
 

@@ -4,11 +4,10 @@ import { isoDate } from '../../host/clock.js';
 import type { Card } from '../../jcl/diagnostic.js';
 import { CardError } from '../../jcl/diagnostic.js';
 import type { StepOutcome } from '../../programs/environment.js';
+import type { DataSource } from '../job-control/job-stream.js';
 import type { StepHost } from './execute-program.js';
 import { executeProgram } from './execute-program.js';
-import { findProgram } from './find-program.js';
-import type { ProgramCall } from './interpreter.js';
-import type { DataSource } from './job-stream.js';
+import type { ProgramCall } from './find-program.js';
 
 /** Counts the cards that a step takes. */
 function counting(source: DataSource): DataSource & { count: number } {
@@ -34,9 +33,7 @@ export async function runOneStep(runner: StepHost, call: ProgramCall): Promise<S
   const { job, home } = runner;
   const data = counting(runner.data());
   const isPassed = history?.passesNextStep;
-  const program = isPassed
-    ? undefined
-    : findProgram(runner, call, (name) => runner.libraries.search(runner.chain('PHASE'), name, 'PHASE') !== undefined);
+  const program = isPassed ? undefined : runner.programFor(call);
   if (program?.kind === 'missing') throw new CardError(program.error().message, call.at, program.error());
   const past = history?.beginStep(call.name, history.pastDate ?? isoDate(job.startedAt));
   if (!program) {
@@ -45,7 +42,6 @@ export async function runOneStep(runner: StepHost, call: ProgramCall): Promise<S
     for (let left = past?.cards ?? 0; left > 0; left--) data.any();
     return { kind: 'ended', rc: past?.rc ?? 0 };
   }
-  runner.state.refresh();
   const [startedAt, startedAtMs, lines] = [home.clock.now(), performance.now(), output.records];
   supervisor?.show({ phase: call.name });
   output.flush();

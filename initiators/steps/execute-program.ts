@@ -5,32 +5,41 @@ import { Home } from '../../host/home.js';
 import { useOf } from '../../host/process-use.js';
 import { interruptible, transferCount } from '../../host/storage.js';
 import { CardError, listingLines } from '../../jcl/diagnostic.js';
-import type { StepOutcome, StepServices } from '../../programs/environment.js';
+import type { StepEnvironment, StepOutcome, StepServices } from '../../programs/environment.js';
 import { JobCancel } from '../../programs/environment.js';
 import type { HostPhase } from '../../programs/phases/host-program.js';
 import { abendOf, runStep } from '../../programs/run-step.js';
 import { StepContext } from '../../programs/step-context.js';
 import { NeedsOwnProcess } from '../../programs/utility.js';
+import type { Job } from '../job-control/job.js';
+import type { DataSource } from '../job-control/job-stream.js';
 import type { ProgramProcesses } from '../program-process.js';
 import type { StepReport } from '../program-protocol.js';
 import type { History } from '../run/history.js';
 import type { Supervisor } from '../run/supervisor.js';
-import type { Program } from './find-program.js';
-import { environmentFor } from './find-program.js';
-import type { Interpreter, ProgramCall } from './interpreter.js';
-import type { DataSource } from './job-stream.js';
+import type { Program, ProgramCall } from './find-program.js';
 
 const WATCH_MS = 50;
 
 /** What a step needs of the job that runs it. */
-export interface StepHost extends Interpreter {
+export interface StepHost {
+  readonly home: Home;
+  readonly job: Pick<Job, 'name' | 'steps' | 'startedAt'>;
   readonly flushReason?: string;
-  readonly setting: Interpreter['setting'] & {
+  /** By their addresses, the printers and punches that are files. */
+  readonly systemFiles: ReadonlyMap<string, { write(line: string): void }>;
+  readonly setting: {
     output: Pick<StepServices, 'print' | 'punch'> & { flush(): void; records: number };
     programs: ProgramProcesses;
     supervisor?: Supervisor;
     history?: History;
   };
+  programFor(call: ProgramCall): Program;
+  environmentFor(call: ProgramCall): StepEnvironment;
+  data(): DataSource;
+  hasData(data: DataSource): boolean;
+  skipData(endMark?: string, data?: DataSource): void;
+  log(line: string): void;
   announce(line: string): void;
   ask(question: string): string | undefined;
 }
@@ -92,7 +101,7 @@ export async function executeProgram(
     return { outcome: { kind: 'ended', rc: program.rc }, cpuMs: 0, io: 0 };
   }
   const { programs, output, supervisor } = host.setting;
-  const environment = environmentFor(host, call);
+  const environment = host.environmentFor(call);
   const abort = new AbortController();
   let context: StepContext | undefined;
   const noteStop = (): JobCancel | undefined => {
