@@ -36,11 +36,19 @@ export const startOf = (card: Card): Position => ({ card, column: 1 });
 
 export const placeOf = ({ file, line }: Card): string => `${file}, card ${line}`;
 
-const PASSWORD = /(\bPWD=|\b(?:(?:READ|UPDATE|CONTROL|MASTER)PW|RDPW|UPDPW|CTLPW|MRPW) *\( *)('[^']*'|[^ ,)]+)/gi;
+const PASSWORD =
+  /(\b(?:PWD|PASSWORD)=\(?|\b(?:(?:READ|UPDATE|CONTROL|MASTER)PW|RDPW|UPDPW|CTLPW|MRPW) *\( *)('[^']*'|[^ ,)]+)/gi;
 
 /** The same length, so that a caret still points true. */
 export function maskPasswords(text: string): string {
   return text.replace(PASSWORD, (_, keyword: string, password: string) => keyword + '*'.repeat(password.length));
+}
+
+/** Also those after a name, as in MY.FILE/SECRET. */
+export function maskIdcamsPasswords(text: string): string {
+  return maskPasswords(text).replace(/(?<=[A-Z0-9@#$']\/)('[^']*'|[A-Z0-9@#$]+)(?![^/]*\*\/)/gi, (password) =>
+    '*'.repeat(password.length),
+  );
 }
 
 export function diagnosticOf({ message, at }: CardError, severity: Diagnostic['severity'] = 'error'): Diagnostic {

@@ -44,6 +44,9 @@ export function entryReport(entry: QueueEntry): EntryReport {
   };
 }
 
+export const queuedLine = ({ name, number, class: jobClass, disposition }: QueueEntry): string =>
+  `${name} is job ${number}, in class ${jobClass} with disposition ${disposition}`;
+
 export const hasSucceeded = ({ status, maxRc }: JobResult, highestRc: number): boolean =>
   status === 'ended' && maxRc <= highestRc;
 

@@ -84,7 +84,14 @@ define(program, 'start', 'start the initiators', async () => (await server()).st
   .option('--sysid <n>', "this system's id, where several share the folder", integer(1, 9))
   .option('--cpus <n>', 'let so many partitions compute at once (default: all cores)', integer(1, 1024))
   .option('--attended', 'let questions wait for a reply at vse console')
-  .addOption(new Option('--port <n>').hideHelp());
+  .option('--port <n>', 'serve the web console, the API and Zowe (0 takes any free port)', integer(0, 65535))
+  .option('--ftp <port>', 'serve FTP', integer(0, 65535))
+  .option('--reader [path|port]', 'take decks on a socket, with no login (default: reader.sock in the system folder)')
+  .option('--host <address>', 'listen there (default: 127.0.0.1)')
+  .option('--public-name <name>', 'the host name by which clients call this system')
+  .option('--tls-cert <path>', 'serve HTTPS with this certificate')
+  .option('--tls-key <path>', "the certificate's key")
+  .option('--insecure', 'allow another address than loopback without TLS');
 define(
   program,
   'stop',

@@ -26,6 +26,7 @@ await build({
     vse: 'operator/vse.ts',
     partition: 'initiators/partition-main.ts',
     program: 'initiators/program-main.ts',
+    service: 'operator/service/service-main.ts',
     'build-cobol': 'programs/cobol/build-main.ts',
     'synthetic-load': 'initiators/simulator/synthetic-load.ts',
   },
@@ -37,6 +38,13 @@ await build({
   target: 'node20',
   // zod alone is bundled: the few parts that we use then load in a fraction of the time.
   external: ['bullmq', 'commander', 'esbuild', 'fs-native-extensions', 'ioredis', 'pdfkit', 'pino', 'yaml'],
+});
+await build({
+  entryPoints: ['operator/web/console.tsx', 'operator/web/console.css'],
+  outdir: 'dist/web',
+  bundle: true,
+  minify: true,
+  format: 'esm',
 });
 chmodSync('dist/vse.js', 0o755);
 execFileSync(

@@ -12,6 +12,8 @@ missing=
 command -v redis-server >/dev/null || missing="$missing redis-server"
 command -v dasdls >/dev/null || missing="$missing hercules"
 command -v cobc >/dev/null || missing="$missing gnucobol3"
+command -v chromium >/dev/null || missing="$missing chromium"
+command -v curl >/dev/null || missing="$missing curl"
 [ -n "$missing" ] || exit 0
 
 as_root=

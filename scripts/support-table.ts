@@ -8,6 +8,9 @@ import { ZOS_PROGRAMS } from '../initiators/zos/conversion.js';
 import { JECL_KEYWORDS } from '../jcl/jecl.js';
 import { ZOS_STATEMENTS } from '../jcl/zos/converter.js';
 import { ZOS_KEYWORDS } from '../jcl/zos/parameter.js';
+import { API_ROUTES } from '../operator/service/api.js';
+import { METRICS_ROUTE } from '../operator/service/metrics.js';
+import { ZOWE_ROUTES } from '../operator/service/zowe.js';
 import { IDLE_DEFINE_KEYWORDS } from '../programs/idcams/define.js';
 import { IDCAMS_COMMANDS, REFUSED_IDCAMS_COMMANDS } from '../programs/idcams/idcams.js';
 import { Keywords } from '../programs/idcams/parameters.js';
@@ -104,6 +107,17 @@ ${table(
 The modal commands are IF, ELSE, DO, END, SET, PARM and CANCEL. Refused: ${list(REFUSED_IDCAMS_COMMANDS)} and SYNONYMLIST.
 
 No effect: ${list(new Keywords(IDLE_DEFINE_KEYWORDS).names)}, AUTHORIZATION, EXCEPTIONEXIT, IGNOREERROR; BLDINDEX's sort options; EXPORT's CIMODE; the blocking, buffers and compaction of BACKUP; the sizes in RESTORE's OBJECTS; PARM's GRAPHICS and TEST. SPEED, REPLICATE, ORDERED, WRITECHECK, CODE and ATTEMPTS are only stored.
+
+## HTTP routes
+
+[The API's page](api.md) says how to call them.
+
+${table(
+  ['Route', 'Use'],
+  [...API_ROUTES, METRICS_ROUTE].map(({ at, summary = '' }) => [`\`${at}\``, summary]),
+)}
+
+For Zowe: ${list(ZOWE_ROUTES.map(({ at }) => `\`${at}\``))}.
 
 ## SORT
 

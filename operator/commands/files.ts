@@ -54,7 +54,7 @@ export function openAnywhere(
   return openLabel(context, labelFor(fileId, volsers[0] ? 'SD' : 'VSAM', volsers[0]), request);
 }
 
-interface FileRow {
+export interface FileRow {
   name: string;
   kind: string;
   /** A volume or a catalog. */
@@ -64,7 +64,7 @@ interface FileRow {
   tracks?: number;
 }
 
-function* fileRows({ disks, catalogs }: StepContext): Generator<FileRow> {
+export function* fileRows({ disks, catalogs }: StepContext): Generator<FileRow> {
   const labels = disks.withVtocs((vtocs) =>
     vtocs.all().flatMap((vtoc) => vtoc.labels.map((label) => ({ label, place: vtoc.volume.volser }))),
   );

@@ -8,7 +8,9 @@ import { partitionsOf } from '../../initiators/system/partitions.js';
 import { storedState } from '../../initiators/system/state.js';
 import type { AccountRecord } from '../../spool/accounts.js';
 import { accountsAsCsv, currentAccounts } from '../../spool/accounts.js';
+import type { PlannedRun } from '../../spool/night/plan.js';
 import { planOf } from '../../spool/night/plan.js';
+import type { QueueEntry } from '../../spool/queue-entry.js';
 import { Spool } from '../../spool/spool.js';
 import { enqueue } from '../../spool/submit.js';
 import { entryReport, hasSucceeded } from '../jobs.js';
@@ -20,12 +22,17 @@ type Options = HomeOption & { json?: boolean };
 
 const localTime = (iso: string): string => `${isoDate(new Date(iso))} ${formatTime(new Date(iso), ':')}`;
 
+export function plannedRuns(spool: Spool, entries: QueueEntry[], nights: number): PlannedRun[] {
+  const partitions = partitionsOf(storedState(spool.home).read());
+  return planOf(spool, entries, nights, (jobClass) => partitions.some(({ classes }) => classes.includes(jobClass)));
+}
+
 export async function plan(options: Options & { nights: number }): Promise<boolean> {
   const spool = new Spool(await openHome(options));
-  const partitions = partitionsOf(storedState(spool.home).read());
-  const entries = spool.list('RDR', (error) => warn(`vse: ${messageOf(error)}`));
-  const runs = planOf(spool, entries, options.nights, (jobClass) =>
-    partitions.some(({ classes }) => classes.includes(jobClass)),
+  const runs = plannedRuns(
+    spool,
+    spool.list('RDR', (error) => warn(`vse: ${messageOf(error)}`)),
+    options.nights,
   );
   if (options.json) sayJson({ runs });
   else if (runs.length === 0) say('Nothing is planned.');

@@ -7,9 +7,11 @@ import { installedPath } from '../../host/installation.js';
 import { stopSystems } from '../../initiators/server/presence.js';
 import type { ServeOptions } from '../../initiators/server/serve.js';
 import { type HomeOption, openHome } from '../open-home.js';
+import type { Service, ServiceOptions } from '../service/options.js';
+import { checkServiceOptions, startService } from '../service/options.js';
 import { flush, say, WrongCall } from '../terminal.js';
 
-interface StartOptions extends HomeOption, Omit<ServeOptions, 'partitions'> {
+interface StartOptions extends HomeOption, ServiceOptions, Omit<ServeOptions, 'partitions'> {
   detach?: boolean;
   partitions?: string;
 }
@@ -41,7 +43,7 @@ async function startDetached(root: string, { detach, home, ...options }: StartOp
 }
 
 export async function start(options: StartOptions): Promise<boolean> {
-  if ('port' in options) throw new WrongCall('--port is not supported: there is no HTTP service');
+  checkServiceOptions(options);
   if (options.redis && !/^(rediss?:\/\/|(redis\+)?unix:|\/)/.test(options.redis))
     throw new WrongCall('--redis takes redis://HOST:PORT, or the path of a Unix socket');
   const home = await openHome(options);
@@ -53,9 +55,12 @@ export async function start(options: StartOptions): Promise<boolean> {
   delete process.env.VSE_DETACHED;
   const report = (message: StartReport): unknown => handed && process.connected && process.send?.(message, () => {});
   const { serve } = await import('../../initiators/server/serve.js');
+  let service: Service | undefined;
   try {
     const given: StartOptions = handed ? JSON.parse(handed) : options;
-    await serve(home, { ...given, partitions: given.partitions?.toUpperCase().split(',') }, (ready) => {
+    if (checkServiceOptions(given)) service = await startService(home, given);
+    await serve(home, { ...given, partitions: given.partitions?.toUpperCase().split(',') }, (description) => {
+      const ready = [description, ...(service?.lines ?? [])].join('\n');
       report({ ready });
       say(ready);
       flush();
@@ -63,6 +68,8 @@ export async function start(options: StartOptions): Promise<boolean> {
   } catch (error) {
     report({ failure: messageOf(error) });
     throw error;
+  } finally {
+    await service?.stop();
   }
   return true;
 }

@@ -11,7 +11,7 @@ import { isFree, QUEUES, type Queue, type QueueEntry } from '../../spool/queue-e
 import { Spool } from '../../spool/spool.js';
 import { enqueue } from '../../spool/submit.js';
 import { decksAt } from '../decks.js';
-import { draftsOf, entryReport, hasSucceeded, type JobReport, waitFor } from '../jobs.js';
+import { draftsOf, entryReport, hasSucceeded, type JobReport, queuedLine, waitFor } from '../jobs.js';
 import { type HomeOption, openHome } from '../open-home.js';
 import { say, sayJson, warn, write } from '../terminal.js';
 
@@ -62,9 +62,7 @@ export async function submit(paths: string[], options: Options & { wait?: boolea
   if (isNearlyFull) warn(`Warning: the disk is ${percent}% full.`);
   if (options.wait) return (await waitForAll(spool, entries, options)) && areAllRead;
   if (options.json) sayJson({ entries: entries.map(entryReport) });
-  else
-    for (const { name, number, class: jobClass, disposition } of entries)
-      say(`${name} is job ${number}, in class ${jobClass} with disposition ${disposition}`);
+  else for (const entry of entries) say(queuedLine(entry));
   return areAllRead;
 }
 

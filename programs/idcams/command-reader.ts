@@ -1,17 +1,11 @@
 // Cards into commands: margins, comments, and continuation by - and +.
-import { type Card, CardError, maskPasswords } from '../../jcl/diagnostic.js';
+import { type Card, CardError, maskIdcamsPasswords } from '../../jcl/diagnostic.js';
 import { JoinedCards, type Source } from '../../jcl/source.js';
 import type { StepContext } from '../step-context.js';
 
 const MOST_CARDS_A_COMMAND = 5000;
 
-/** Also those after a name, as in MY.FILE/SECRET. */
-const masked = (card: Card): Card => ({
-  ...card,
-  text: maskPasswords(card.text).replace(/(?<=[A-Z0-9@#$']\/)('[^']*'|[A-Z0-9@#$]+)(?![^/]*\*\/)/gi, (password) =>
-    '*'.repeat(password.length),
-  ),
-});
+const masked = (card: Card): Card => ({ ...card, text: maskIdcamsPasswords(card.text) });
 
 export class CommandReader {
   margins: [left: number, right: number] = [2, 72];

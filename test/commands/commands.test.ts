@@ -39,7 +39,7 @@ test.each([
   [['import', 'home/vse.json', 'B'], 2, '--lrecl'],
   [['init', '--codepage', '999'], 2, 'there is no code page'],
   [['init', '--codepage', '500'], 1, 'already a system'],
-  [['start', '--port', '80'], 2, '--port is not supported'],
+  [['start', '--port', '0', '--host', '0.0.0.0'], 2, '--insecure'],
   [['start', '--partitions', 'F1'], 1, 'no partition or dynamic class F1'],
   [['output', 'NONE'], 1, 'has no list output'],
   [['export', 'NONE', 'x'], 1, "FILE 'NONE' NOT FOUND"],

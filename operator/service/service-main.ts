@@ -1,0 +1,55 @@
+// The process of the listeners.
+
+import { hostname } from 'node:os';
+import { messageOf } from '../../host/errors.js';
+import { Home } from '../../host/home.js';
+import { openLog } from '../../host/log.js';
+import { Spool } from '../../spool/spool.js';
+import { Access, tokenOf } from './access.js';
+import { API_ROUTES } from './api.js';
+import { ftpServer } from './ftp.js';
+import { httpServer } from './http.js';
+import { listen, listenAtPath } from './listening.js';
+import { METRICS_ROUTE } from './metrics.js';
+import type { ServiceOptions } from './options.js';
+import { LOOPBACK } from './options.js';
+import { PAGE_ROUTES } from './pages.js';
+import { socketReader } from './socket-reader.js';
+import { ZOWE_ROUTES } from './zowe.js';
+
+async function listenAll(home: Home, options: ServiceOptions): Promise<string[]> {
+  const { port, ftp, reader, host = LOOPBACK } = options;
+  const log = openLog(home, 'service');
+  process.on('uncaughtException', (err) => log.error({ err }, 'a client was not served'));
+  const setting = { spool: new Spool(home), access: new Access(home), log };
+  const shownHost = options.publicName ?? (/^(0\.0\.0\.0|::)$/.test(host) ? hostname() : host.replace(/.*:.*/, '[$&]'));
+  const lines: string[] = [];
+  if (port !== undefined) {
+    const bound = await listen(
+      httpServer(setting, [...PAGE_ROUTES, ...API_ROUTES, ...ZOWE_ROUTES, METRICS_ROUTE], options),
+      port,
+      host,
+    );
+    lines.push(
+      `Web console: http${options.tlsCert ? 's' : ''}://${shownHost}:${bound}/signin?token=${tokenOf(home, 'change')}`,
+    );
+  }
+  if (ftp !== undefined) lines.push(`FTP: ftp://${shownHost}:${await listen(ftpServer(setting), ftp, host)}/POWER/`);
+  if (/^\d+$/.test(String(reader)))
+    lines.push(`Socket reader: ${shownHost} ${await listen(socketReader(setting.spool), Number(reader), host)}`);
+  else if (reader)
+    lines.push(
+      `Socket reader: ${await listenAtPath(socketReader(setting.spool), reader === true ? home.path('reader.sock') : reader)}`,
+    );
+  return lines;
+}
+
+// The initiator ends it, once the running jobs have ended.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});
+process.once('disconnect', () => process.exit());
+process.once('message', ({ root, options }: { root: string; options: ServiceOptions }) =>
+  listenAll(new Home(root), options).then(
+    (lines) => process.send?.({ lines }),
+    (error) => process.send?.({ failure: messageOf(error) }, () => process.exit(1)),
+  ),
+);
