@@ -7,6 +7,7 @@ import { priorities } from './priorities.js';
 import { prediction, simulator } from './simulator.js';
 import { largeSort, sorting } from './sort.js';
 import { emptyJobs, idleSystem, longQueue } from './spool.js';
+import { longListing, startUp } from './start-up.js';
 
 import { transfer } from './transfer.js';
 import { buffers, largeCluster, stores } from './vsam.js';
@@ -26,6 +27,8 @@ const BENCHMARKS: Record<string, () => void | Promise<void>> = {
   prediction,
   cobol: cobolFiles,
   transfer,
+  'start-up': startUp,
+  listing: longListing,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

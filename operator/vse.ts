@@ -1,11 +1,11 @@
 #!/usr/bin/env node
-// The command line. Each command's code is loaded only when it is called.
 import fs from 'node:fs';
 import { Argument, Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { messageOf } from '../host/errors.js';
 import { installedPath } from '../host/installation.js';
 import { CardError, diagnosticOf, showCard } from '../jcl/diagnostic.js';
-import { flush, WrongCall, warn } from './terminal.js';
+// The command line. Each command's code is loaded only when it is called.
+import { flush, say, WrongCall, warn } from './terminal.js';
 
 const EXIT = { done: 0, failed: 1, wrongCall: 2 };
 const JSON_FLAG = ['--json', 'print one JSON document'] as const;
@@ -308,6 +308,18 @@ define(program, 'ipl', 'run the start-up procedures again', async () => (await s
   'print their listings',
 );
 define(program, 'fsck', 'check every VTOC, catalog, cluster and the spool', async () => (await system()).fsck);
+
+define(program, 'demo', "run a wholesaler's night", async () => (await import('./commands/demo.js')).demo);
+define(
+  program,
+  'doctor',
+  'say what this machine has and lacks',
+  async () => (await import('./commands/doctor.js')).doctor,
+).option(...JSON_FLAG);
+define(program, 'completion', 'print a script that completes commands and flags', async () => async (shell: string) => {
+  say((await import('./commands/completion.js')).completionScript(program, shell));
+  return true;
+}).addArgument(new Argument('[shell]').choices(['bash', 'zsh']));
 
 try {
   await program.parseAsync();

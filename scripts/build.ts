@@ -36,8 +36,10 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  // zod alone is bundled: the few parts that we use then load in a fraction of the time.
-  external: ['bullmq', 'commander', 'esbuild', 'fs-native-extensions', 'ioredis', 'pdfkit', 'pino', 'yaml'],
+  minifyWhitespace: true,
+  banner: { js: "import{createRequire as requireFrom}from'node:module';const require=requireFrom(import.meta.url);" },
+  // What every command needs is bundled, since it then loads in a fraction of the time.
+  external: ['bullmq', 'esbuild', 'fs-native-extensions', 'ioredis', 'pdfkit', 'pino', 'yaml'],
 });
 await build({
   entryPoints: ['operator/web/console.tsx', 'operator/web/console.css'],

@@ -3,7 +3,8 @@
 set -eu
 
 if [ ! -f node_modules/.package-lock.json ] || [ package-lock.json -nt node_modules/.package-lock.json ]; then
-  npm ci --include=dev --no-audit --no-fund
+  # The build is left to the caller, which may be that of a global install from git.
+  npm ci --global=false --ignore-scripts --include=dev --no-audit --no-fund
 fi
 
 [ "${1:-}" = --with-debian-packages ] || exit 0

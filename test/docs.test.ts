@@ -23,7 +23,7 @@ const blocksOf = (page) =>
 
 function shell(system, text) {
   const commands = text
-    .replace(/^npm run demo.*/gm, 'sh examples/night/demo.sh')
+    .replace(/^npm run demo.*/gm, 'vse demo')
     .replace(/^(npm|git|cd) .*/gm, '')
     .replaceAll('npx vse', 'vse');
   return execFileSync('sh', ['-ec', `vse() { node ${VSE} "$@"; }\n${commands}`], {

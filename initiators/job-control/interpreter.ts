@@ -211,7 +211,9 @@ export abstract class Interpreter {
 
   /** Whether a card can only be a program's. */
   isData(card: Card): boolean {
-    return kindOf(card) === 'command' && !this.entryFor(card, verbOf(card));
+    return (
+      kindOf(card) === 'command' && (!this.entryFor(card, verbOf(card)) || /^ +SET +(MAX|LAST)CC\b/i.test(card.text))
+    );
   }
 
   private takeStatement(card: Card): Promise<void> | undefined {

@@ -127,8 +127,8 @@ export class History implements StateStore {
     this.note({ kind: 'error' });
   }
 
-  /** For a step before the restart's: its return code, and how many cards it read if that is known. Otherwise undefined. */
-  beginStep(program: string, date: string): { rc: number; cards?: number } | undefined {
+  /** For a step before the restart's: its return code, and how many cards it read. Otherwise undefined. */
+  beginStep(program: string, date: string): { rc?: number; cards: number } | undefined {
     const past = this.past[this.steps];
     const isPassed = this.passesNextStep;
     if (isPassed && past && past.program !== program)
@@ -141,11 +141,11 @@ export class History implements StateStore {
       this.leavePast();
       return undefined;
     }
-    const { rc, cards, symbols = this.read().symbols } = past?.end ?? {};
+    const { rc, cards = 0, symbols = this.read().symbols } = past?.end ?? {};
     if (this.pastState) this.pastState.symbols = { ...symbols };
     if (!past?.end) this.note({ kind: 'end', cards: 0, symbols });
     this.leavePastIfOver();
-    return rc === undefined ? { rc: 0 } : { rc, cards };
+    return { rc, cards };
   }
 
   willCommit(file: string): void {

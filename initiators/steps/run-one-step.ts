@@ -3,6 +3,7 @@
 import { isoDate } from '../../host/clock.js';
 import type { Card } from '../../jcl/diagnostic.js';
 import { CardError } from '../../jcl/diagnostic.js';
+import { isEndOfData } from '../../jcl/source.js';
 import type { StepOutcome } from '../../programs/environment.js';
 import type { DataSource } from '../job-control/job-stream.js';
 import type { StepHost } from './execute-program.js';
@@ -38,8 +39,11 @@ export async function runOneStep(runner: StepHost, call: ProgramCall): Promise<S
   const past = history?.beginStep(call.name, history.pastDate ?? isoDate(job.startedAt));
   if (!program) {
     runner.log(`VB111I RESTART: STEP ${history?.steps} (${call.name}) IS NOT RUN AGAIN`);
-    if (past?.cards === undefined) runner.skipData(call.name === 'IESINSRT' ? '* $$ END' : undefined);
-    for (let left = past?.cards ?? 0; left > 0; left--) data.any();
+    let last: Card | undefined;
+    for (let left = past?.cards ?? 0; left > 0; left--) last = data.any();
+    // A step that failed may have left some.
+    if (past?.rc === undefined && !(last && isEndOfData(last)))
+      runner.skipData(call.name === 'IESINSRT' && !last ? '* $$ END' : undefined);
     return { kind: 'ended', rc: past?.rc ?? 0 };
   }
   const [startedAt, startedAtMs, lines] = [home.clock.now(), performance.now(), output.records];

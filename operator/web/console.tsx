@@ -57,7 +57,7 @@ function WebConsole(): VNode {
           {Object.entries(TABS).map(([tab, title], index) => (
             <a key={tab} href={`#${tab}`} title={`Alt+${index + 1}`} aria-current={tab === address && 'page'}>
               {title}
-              {tab === 'console' && asks && <span class="bad"> asks</span>}
+              {tab === 'console' && asks && <strong> asks</strong>}
             </a>
           ))}
         </nav>

@@ -142,7 +142,7 @@ export function Viewer({ queue, job }: { queue: string; job: string }): VNode {
             setFirst(Math.min(lastFirst, Math.floor(currentTarget.scrollTop / pixelsARow)))
           }
         >
-          <div style={{ height: (sight + 1) * ROW_PIXELS + lastFirst * pixelsARow }}>
+          <div style={{ height: `${(sight + 1) * ROW_PIXELS + lastFirst * pixelsARow}px` }}>
             <div class="rows">
               {shown.map((row) => (
                 <div

@@ -1,9 +1,8 @@
-import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { expect, test } from 'vitest';
 import { findOnPath } from '../../host/child-process.js';
-import { installedPath } from '../../host/installation.js';
+import { mustRun } from '../support/media.js';
 import { served } from '../support/service.js';
 import { afterTest, job, lacks, until } from '../support/system.js';
 
@@ -72,7 +71,7 @@ needsBrowser('an operator edits, submits, alters, answers, follows and restarts 
 
 needsBrowser("a dropped deck runs, and the night's listings, chart and files can be read", async () => {
   const { system, page, see, click, shoot } = await signedIn();
-  execFileSync('sh', [installedPath('examples', 'night', 'demo.sh')], system.processOptions);
+  mustRun(system, 'demo');
   await click('NIGHTLY', 'link');
   await see('497 ORDERS POSTED');
   await page.getByRole('button', { name: 'POST RC 4' }).waitFor();

@@ -7,6 +7,7 @@ import { expect, test } from 'vitest';
 import { installedPath } from '../../host/installation.js';
 import { Claim } from '../../spool/claim.js';
 import { Spool } from '../../spool/spool.js';
+import { mustRun } from '../support/media.js';
 import { afterTest, isAlive, job, lacks, newSystem, privateRedis, until } from '../support/system.js';
 
 const submit = (system, deck, ...flags) => system.vse(['submit', '-', '--json', ...flags], { input: deck });
@@ -63,7 +64,7 @@ test.skipIf(lacks('redis-server'))(
         .filter((name) => pattern.test(name))
         .map((name) => installedPath('examples', 'night', name));
     const [direct, served] = [await newSystem(), await newSystem()];
-    for (let round = 0; round < 2; round++) execFileSync('sh', files(/demo.sh/), direct.processOptions);
+    for (let round = 0; round < 2; round++) mustRun(direct, 'demo');
     served.vse(['lib', 'add', ...files(/\.ts$/)]);
     expect(served.vse(['start', '--detach']).stdout).toContain('BullMQ on a private Redis');
     afterTest(() => served.vse(['stop']));
