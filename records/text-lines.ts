@@ -42,10 +42,13 @@ function* ebcdicCards(chunks: Iterable<Buffer>, page: CodePage): Generator<strin
 }
 
 /** Each line is UTF-8 if it can be, else Latin-1 as Windows has it: no Latin-1 text that people write is also valid UTF-8. */
-function fromBytes(latin1: string): string {
+function fromBytes(latin1: string, onGuess: () => void): string {
   if (!/[\x80-\xff]/.test(latin1)) return latin1;
   const bytes = Buffer.from(latin1, 'latin1');
-  return isUtf8(bytes) ? bytes.toString('utf8') : WINDOWS_1252.decode(bytes);
+  // A Mac may write an accent apart from its letter, and code pages have them as one.
+  if (isUtf8(bytes)) return bytes.toString('utf8').normalize();
+  onGuess();
+  return WINDOWS_1252.decode(bytes);
 }
 
 function decoderOf(encoding: string): (chunk: Buffer) => string {
@@ -75,11 +78,13 @@ export interface TextOptions {
   tidy?: (line: string) => string;
   /** Where the user says what it is. */
   encoding?: string;
+  /** Hears of each line that is taken for Latin-1. */
+  onGuess?(line: number): void;
 }
 
 export function* textLines(
   source: Iterable<Buffer>,
-  { codePage: system, tidy = (line) => line, encoding: given }: TextOptions,
+  { codePage: system, tidy = (line) => line, encoding: given, onGuess }: TextOptions,
 ): Generator<string> {
   const iterator = source[Symbol.iterator]();
   const first = iterator.next();
@@ -100,10 +105,11 @@ export function* textLines(
     return encoding === 'bytes' ? chunk.toString('latin1') : ebcdic.decode(chunk).replaceAll('\x85', '\n');
   };
   let lineNumber = 0;
+  const guess = (): void => onGuess?.(lineNumber);
   const finish = (raw: string): string => {
     lineNumber++;
     if (raw.includes('\0')) throw new DataError(`it is not a text file: line ${lineNumber} holds a byte X'00'`);
-    const line = encoding === 'bytes' ? fromBytes(raw) : raw;
+    const line = encoding === 'bytes' ? fromBytes(raw, guess) : raw.normalize();
     // Files that were joined with cat have a byte-order mark or a Ctrl-Z in the middle too.
     return tidy(line[0] === '\ufeff' || line[0] === CTRL_Z ? line.slice(1) : line);
   };

@@ -11,16 +11,13 @@ const DEFAULT_LINES = 56;
 
 export function programSearch(control: Interpreter, hasPhase: (name: string) => boolean): ProgramSearch {
   const chain = control.chain('PHASE');
-  const builtIn = Object.entries(SYSTEM_PROGRAMS).map(([name, program]) => [
-    name,
-    { load: async () => program.of(control) },
-  ]);
   return {
     phases: control.settings.phases,
     chain,
-    builtIn: Object.fromEntries(builtIn),
+    builtIn: (name) =>
+      Object.hasOwn(SYSTEM_PROGRAMS, name) ? async () => SYSTEM_PROGRAMS[name].of(control) : undefined,
     hasPhase,
-    phaseNames: () => control.memberNames(chain, 'PHASE'),
+    knownNames: () => [...control.memberNames(chain, 'PHASE'), ...Object.keys(SYSTEM_PROGRAMS)],
     log: (line) => control.log(line),
   };
 }

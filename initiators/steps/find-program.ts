@@ -27,9 +27,9 @@ export interface ProgramSearch {
   phases: Settings['phases'];
   chain: string[];
   /** Those that only this dialect has. */
-  builtIn: Record<string, { load(): Promise<Utility> }>;
+  builtIn(name: string): (() => Promise<Utility>) | undefined;
   hasPhase(name: string): boolean;
-  phaseNames(): string[];
+  knownNames(): string[];
   log(line: string): void;
 }
 
@@ -58,11 +58,11 @@ export function findProgram(
     seen.push(name);
   }
   if (search.hasPhase(name)) return { kind: 'phase', name };
-  const builtIn = { ...UTILITIES, ...search.builtIn };
-  if (Object.hasOwn(builtIn, name)) return { kind: 'utility', name, load: builtIn[name].load };
+  const load = search.builtIn(name) ?? (Object.hasOwn(UTILITIES, name) && UTILITIES[name].load);
+  if (load) return { kind: 'utility', name, load };
   const error = (): OperatingError => {
     const { chain } = search;
-    const known = [...search.phaseNames(), ...Object.keys(builtIn), ...map.keys()];
+    const known = [...search.knownNames(), ...Object.keys(UTILITIES), ...map.keys()];
     const advice = didYouMean(name, known, 'add it with vse lib add, or to the phase map');
     return new OperatingError(`PROGRAM ${name} NOT FOUND in ${chain.join(', ')}${advice}`, { kind: 'program', name });
   };

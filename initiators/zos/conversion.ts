@@ -18,6 +18,7 @@ import type { Utility } from '../../programs/utility.js';
 import type { CodePage } from '../../records/code-page.js';
 import type { Setting } from '../job-control/interpreter.js';
 import type { DataSource } from '../job-control/job-stream.js';
+import type { ProgramSearch } from '../steps/find-program.js';
 import type { PermanentState } from '../system/state.js';
 
 const DEFAULT_USER = 'IBMUSER';
@@ -159,5 +160,16 @@ export function dataSourceOf(cards: Card[], file: string): DataSource {
     look: () => queue.peek(),
     any: () => queue.next(),
     unread: (some) => queue.unread(some.filter((card) => card !== end)),
+  };
+}
+
+export function zosPrograms(
+  libraries: Libraries,
+  chain: string[],
+): Pick<ProgramSearch, 'chain' | 'builtIn' | 'knownNames'> {
+  return {
+    chain,
+    builtIn: (name) => ZOS_PROGRAMS[name]?.load,
+    knownNames: () => [...libraries.memberNames(chain, 'PHASE'), ...Object.keys(ZOS_PROGRAMS)],
   };
 }

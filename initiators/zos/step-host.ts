@@ -19,7 +19,7 @@ import type { StepHost } from '../steps/execute-program.js';
 import type { Program, ProgramCall } from '../steps/find-program.js';
 import { findProgram } from '../steps/find-program.js';
 import { hostEnvironment } from '../system/host-step.js';
-import { dataSourceOf, isSort, ZOS_PROGRAMS } from './conversion.js';
+import { dataSourceOf, isSort, zosPrograms } from './conversion.js';
 
 const LINE_BYTES = 133;
 const ON_DISK = 'print file';
@@ -41,9 +41,9 @@ export function zosEnvironment(
   setting: Setting,
   own: Pick<StepEnvironment, 'program' | 'parm' | 'card' | 'labels' | 'chains' | 'symbols'>,
   job: Pick<Job, 'name' | 'startedAt' | 'date'>,
+  base = hostEnvironment(setting.home, own.program),
 ): StepEnvironment {
-  const { home, entry, partition } = setting;
-  const base = hostEnvironment(home, own.program);
+  const { entry, partition } = setting;
   return {
     ...base,
     ...own,
@@ -121,10 +121,9 @@ export class ZosStepHost implements StepHost {
     const chain = environment.chains.PHASE;
     const program = findProgram(call, {
       phases: this.home.settings().phases,
-      chain,
-      builtIn: ZOS_PROGRAMS,
+      ...zosPrograms(libraries, chain),
       hasPhase: (name) => libraries.search(chain, name, 'PHASE') !== undefined,
-      phaseNames: () => libraries.memberNames(chain, 'PHASE'),
+
       log: this.own.log,
     });
     this.isUtility = program.kind === 'utility';

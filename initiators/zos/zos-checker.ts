@@ -13,8 +13,9 @@ import type { CheckSetting } from '../check/deck-checker.js';
 import { cardsOnly } from '../check/deck-checker.js';
 import { type Findings, needKey } from '../check/findings.js';
 import { findProgram } from '../steps/find-program.js';
+import { hostEnvironment } from '../system/host-step.js';
 import { PermanentState } from '../system/state.js';
-import { chainsOf, convertOnSystem, dataSourceOf, isIbmLibrary, ZOS_PROGRAMS } from './conversion.js';
+import { chainsOf, convertOnSystem, dataSourceOf, isIbmLibrary, zosPrograms } from './conversion.js';
 import { zosEnvironment } from './step-host.js';
 
 function checkDataSet(
@@ -71,6 +72,7 @@ export async function checkZosJob(setting: CheckSetting, cards: CardQueue): Prom
       setting,
       { program: name, parm, card: at.card, labels, chains, symbols: {} },
       { name: job.name, startedAt: now },
+      findings.remember('environment', () => hostEnvironment(home, '')),
     );
     const context = new StepContext(home, environment, cardsOnly(data));
     try {
@@ -80,10 +82,9 @@ export async function checkZosJob(setting: CheckSetting, cards: CardQueue): Prom
         { name },
         {
           phases: findings.settings.phases,
-          chain: chains.PHASE,
-          builtIn: ZOS_PROGRAMS,
+          ...zosPrograms(context.libraries, chains.PHASE),
           hasPhase: (each) => step.programLibrary !== undefined || findings.hasPhase(chains.PHASE, each),
-          phaseNames: () => context.libraries.memberNames(chains.PHASE, 'PHASE'),
+
           log() {},
         },
       );

@@ -147,8 +147,12 @@ function placeOfDataSet(keywords: Map<string, Parameter>, setting: DdSetting): P
       .get('VOL')
       ?.items.find(({ keyword }) => keyword === wanted)
       ?.item(0);
+  // An old DD with no name only points IDCAMS to a volume.
+  const isVolume = /^(OLD|SHR)/.test(keywords.get('DISP')?.text ?? '');
   const dataSet = !dsn
-    ? { name: setting.newTemporary() }
+    ? isVolume
+      ? undefined
+      : { name: setting.newTemporary() }
     : isReference(dsn)
       ? setting.earlier(dsn).dataSet
       : dsn.text === 'NULLFILE'

@@ -160,11 +160,15 @@ export async function importFile(path: string, id: string, options: ImportOption
   const fileId = fileIdOf(id);
   requireFile(path);
   const total = path === '-' ? 0 : fs.statSync(path).size;
+  let guessedAt: number | undefined;
   const summary = withHostStep(await openHome(options), 'vse import', (context) =>
     Progress.during(fileId, (progress) => {
       const form = {
         ...formOf(context, path, options),
         onProgress: (bytes: number) => progress.showBytes(bytes, total),
+        onGuess(line: number) {
+          guessedAt ??= line;
+        },
       };
       if (form.kind === 'bytes' && options.variable)
         throw new WrongCall('--variable belongs to --text or --copybook: use --rdw');
@@ -174,6 +178,10 @@ export async function importFile(path: string, id: string, options: ImportOption
       return `${counted(records, 'record')} of ${size.isVariable ? 'up to ' : ''}${size.length} bytes imported${isCluster ? ' into the cluster' : ''}`;
     }),
   );
+  if (guessedAt)
+    warn(
+      `Warning: line ${guessedAt} is not UTF-8, and was read as windows-1252. If it is not that, import it again with --encoding.`,
+    );
   say(`${fileId}: ${summary}.`);
   return true;
 }

@@ -24,6 +24,7 @@ export interface HostForm {
   codec?: CellCodec;
   /** Of text. On import it is found out, unless it is given. */
   encoding?: string;
+  onGuess?(line: number): void;
   lineEnd?: string;
   /** Hears how many bytes have been read or written. */
   onProgress?(bytes: number): void;
@@ -141,7 +142,7 @@ export function copyFromHost(path: string, file: Target, size: RecordSize, form:
     if (kind === 'bytes') return copyFixed(path, file, size.length, form);
     if (kind === 'rdw') copyVariable(path, put, form);
     else {
-      const lines = textLines(counted(hostFileChunks(path), form), { codePage, encoding });
+      const lines = textLines(counted(hostFileChunks(path), form), { codePage, encoding, onGuess: form.onGuess });
       const records = codec
         ? (kind === 'csv' ? csvRecords : jsonRecords)(lines, codec)
         : textRecords(lines, size, codePage);

@@ -17,8 +17,8 @@ const plainName = (name: string): string =>
     .trim();
 
 /** Undefined while a quote is open. */
-function cellsIn(row: string, delimiter: string): string[] | undefined {
-  if (!row.includes('"')) return row.split(delimiter);
+function cellsIn(row: string, delimiter: string, isSpaced = false): string[] | undefined {
+  if (!row.includes('"') && !isSpaced) return row.split(delimiter);
   const cells: string[] = [];
   const cell = new RegExp(` *"((?:[^"]|"")*)(" *)?|([^${delimiter}]*)`, 'y');
   for (let place = 0; place <= row.length; place = cell.lastIndex + 1) {
@@ -27,7 +27,7 @@ function cellsIn(row: string, delimiter: string): string[] | undefined {
     if (quoted !== undefined && !closed) return undefined;
     if (cell.lastIndex < row.length && row[cell.lastIndex] !== delimiter)
       throw new DataError(`text follows the quote that ends column ${cells.length + 1}`);
-    cells.push(bare ?? quoted.replaceAll('""', '"'));
+    cells.push((isSpaced ? bare?.trimStart() : bare) ?? quoted.replaceAll('""', '"'));
   }
   return cells;
 }
@@ -47,6 +47,8 @@ export function csvLine(columns: Column[], cells: Map<Column, string>): string {
 
 interface Header {
   delimiter: string;
+  /** It was typed with a blank after each delimiter, which is then no part of a value. */
+  isSpaced: boolean;
   columns: (Column | undefined)[];
 }
 
@@ -82,7 +84,7 @@ function headerIn(line: string, { columns }: Copybook): Header | DataError | und
           .map(({ name }) => name)
           .join(', ')}`,
       )
-    : { delimiter, columns: found };
+    : { delimiter, columns: found, isSpaced: line.includes(`${delimiter} `) };
 }
 
 function recordIn(texts: string[], { columns, delimiter }: Header, codec: CellCodec): Buffer {
@@ -116,7 +118,7 @@ export function* csvRecords(lines: Iterable<string>, codec: CellCodec): Generato
     }
     [first, row] = row === '' ? [number, line] : [first, `${row}\n${line}`];
     try {
-      const texts = cellsIn(row, header.delimiter);
+      const texts = cellsIn(row, header.delimiter, header.isSpaced);
       if (!texts && number - first > 100) break;
       if (!texts) continue;
       row = '';

@@ -44,11 +44,14 @@ test('CSV gives the same exact records, however a spreadsheet saves it', async (
     `\ufeff${CSV.replaceAll('\n', '\r\n')}`,
     Buffer.from(`\ufeff${CSV}`, 'utf16le'),
     SEMICOLONS,
+    CSV.normalize('NFD'),
+    CSV.replace(/,(?! )/g, ', '),
     `sep=;\nAccounts, March;;\n\n${SEMICOLONS.replace('\n2', '\n;;;;\n2')};;;;`,
   ]) {
     expect(bring('a.csv', content).stderr).toBe('');
     expect(hexOf(system.read('F'))).toEqual(HEX.map((line) => line.replaceAll(' ', '')));
   }
+  expect(bring('a.csv', Buffer.from(CSV, 'latin1')).stderr).toContain('line 2 is not UTF-8');
   expect(take()).toBe(CSV);
   expect(take('--use', 'RATE-TEXT')).toContain('-2,1N\n');
   expect([bring('a.jsonl', take('--format', 'jsonl')).status, take()]).toEqual([0, CSV]);
