@@ -127,7 +127,8 @@ export class ZosStepHost implements StepHost {
       log: this.own.log,
     });
     this.isUtility = program.kind === 'utility';
-    return program;
+    // A sort with exits is found again by name, in a process of its own.
+    return program.kind === 'utility' && isSort(program.name) ? { ...program, name: 'SORT' } : program;
   }
 
   private printerFor(program: string): Assignment {

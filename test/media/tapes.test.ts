@@ -64,6 +64,11 @@ test("a TLBL's checks, and expiry, guard a tape", async () => {
   expect(await read(system, "'KEPT',,TAPE02", 12)).toContain('TAPE TAPE02 NOT FOUND');
   await read(system, "'KEPT'");
   expect(system.text('OUT')).toEqual(RECORDS);
+  const path = system.home.path('tapes', 'TAPE01.aws');
+  const image = fs.readFileSync(path);
+  ebcdic.encode('000101').copy(image, image.indexOf(ebcdic.encode('EOF1')) + 54);
+  fs.writeFileSync(path, image);
+  expect(await read(system, "'KEPT'", 12)).toContain('4131D BLOCK COUNT ERROR');
 });
 
 test('a file goes over several scratch tapes, and a missing reel is named', async () => {

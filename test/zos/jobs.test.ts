@@ -166,7 +166,10 @@ ${copy('*\nONE', 'DSN=&&T,DISP=(MOD,PASS)')}${copy('*\nTWO', 'DSN=&&T,DISP=(MOD,
     system,
     `// EXEC PGM=IEFBR14\n${copy('DSN=NONE,DISP=SHR', 'DUMMY')}// EXEC PGM=IEFBR14,COND=EVEN`,
   );
-  await zos(system, '// EXEC PGM=FAIL\n//OUT DD DSN=HALF,DISP=(NEW,CATLG,DELETE)');
+  await zos(
+    system,
+    '// EXEC PGM=FAIL\n//OUT DD DSN=HALF,DISP=(NEW,CATLG,DELETE)\n//NEVER DD DSN=UNWRITTEN,DISP=(NEW,CATLG)',
+  );
   expect([again.listing, missing.listing, missing.programs]).toEqual([
     expect.stringContaining('DUPLICATE NAME'),
     expect.stringContaining('SYSUT1 - DATA SET NONE NOT FOUND'),
@@ -205,6 +208,14 @@ test('generations keep their numbers for a job and its restart, and roll off, in
     ['GEN3'],
   ]);
   expect(() => system.read('G.G0001V00')).toThrow('NOT FOUND');
+  await succeeding(
+    system,
+    idcams('DELETE G GDG FORCE\n DEFINE GDG (NAME(G) LIMIT(2) EMPTY)') +
+      add('GEN1') +
+      add('GEN2', '+2') +
+      add('GEN3', '+3'),
+  );
+  expect([await show('G'), system.text('G.G0001V00')]).toEqual([['GEN3'], ['GEN1']]);
 });
 
 test('members are written, copied, and read as control cards; SORT merges; SYSOUT has classes and a reader', async () => {
