@@ -215,7 +215,7 @@ test('generations keep their numbers for a job and its restart, and roll off, in
       add('GEN2', '+2') +
       add('GEN3', '+3'),
   );
-  expect([await show('G'), system.text('G.G0001V00')]).toEqual([['GEN3'], ['GEN1']]);
+  expect([await show('G'), system.text('G.G0005V00')]).toEqual([['GEN3'], ['GEN1']]);
 });
 
 test('members are written, copied, and read as control cards; SORT merges; SYSOUT has classes and a reader', async () => {
