@@ -21,7 +21,7 @@ export function timed(command: string, args: string[], input?: string): Measured
   const { status, stdout, stderr } = spawnSync(command, args, {
     input,
     encoding: 'utf8',
-    maxBuffer: 1 << 26,
+    maxBuffer: 1 << 27,
     env: { ...process.env, LC_ALL: 'C' },
   });
   if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed:\n${stdout}${stderr}`);

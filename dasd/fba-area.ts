@@ -13,7 +13,7 @@ const SUM_BYTES = 4;
 const SUM_OF_ZEROS = crc32(Buffer.alloc(FBA_BLOCK_BYTES));
 
 /** Zeros for zeros, so that both files stay sparse. */
-export function fbaSums(bytes: Buffer): Buffer {
+function fbaSums(bytes: Buffer): Buffer {
   const sums = Buffer.allocUnsafe((bytes.length / FBA_BLOCK_BYTES) * SUM_BYTES);
   for (let index = 0; index * SUM_BYTES < sums.length; index++)
     sums.writeInt32BE(
@@ -28,7 +28,7 @@ export function writeFbaBlocks(volume: Volume, first: number, bytes: Buffer): vo
   volume.sums?.write(fbaSums(bytes), first * SUM_BYTES);
 }
 
-export class FbaArea extends BlockArea {
+class FbaArea extends BlockArea {
   override readonly blocksPerTrack = 1;
 
   private get sectors(): number {

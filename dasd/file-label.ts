@@ -20,7 +20,7 @@ export const KEY_BYTES = 44;
 export const FORMAT_OFFSET = 44;
 export const CHAIN_OFFSET = 135;
 export const FORMAT_1 = 0xf1;
-export const EXTENTS_IN_FORMAT_1 = 3;
+const EXTENTS_IN_FORMAT_1 = 3;
 export const MAX_EXTENTS_A_VOLUME = 16;
 
 const AT = {

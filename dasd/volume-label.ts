@@ -76,7 +76,7 @@ export function usableTracks({ type, tracks }: Volume): TrackRange {
   return { start, tracks: tracks - start };
 }
 
-export function usualVtoc({ type, tracks }: Volume): TrackRange {
+function usualVtoc({ type, tracks }: Volume): TrackRange {
   const size = type.isFba ? Math.min(FBA_VTOC.blocks, 2 * Math.ceil(tracks / 200)) : type.heads;
   return { start: tracks - size, tracks: size };
 }

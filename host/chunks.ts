@@ -28,7 +28,7 @@ export function whenReady(call: () => number): number {
 }
 
 /** Every chunk but the last is full. */
-export function* descriptorChunks(fd: number): Generator<Buffer> {
+function* descriptorChunks(fd: number): Generator<Buffer> {
   for (let ended = false; !ended; ) {
     const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
     let length = 0;

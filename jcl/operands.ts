@@ -100,7 +100,7 @@ export class Operand {
 /** Decks repeat their labels and assignments step after step. */
 const recentTrees = new Map<string, OperandNode[]>();
 
-export function parseOperands(source: Source): Operand[] {
+function parseOperands(source: Source): Operand[] {
   if (source.text === '') return [];
   let tree = recentTrees.get(source.text);
   if (!tree) {

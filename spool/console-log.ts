@@ -8,7 +8,7 @@ import { appendLines, LineFollower } from '../host/line-file.js';
 import type { QueueEntry } from './queue-entry.js';
 import { idOf } from './queue-entry.js';
 
-export const POWER_PREFIX = 'F1 0001';
+const POWER_PREFIX = 'F1 0001';
 
 const pathOf = (home: Home, date: string): string => home.path('logs', 'console', `${date}.log`);
 

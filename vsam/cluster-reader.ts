@@ -6,7 +6,7 @@ import { KeyedByAddress } from './stores/address-order.js';
 import { PathView } from './stores/path-view.js';
 import { type Direction, describeKey, keyText, type RecordId, type RecordView } from './stores/record-store.js';
 
-export const LAST_SLOT = 2 ** 32 - 1;
+const LAST_SLOT = 2 ** 32 - 1;
 
 /** A key's bytes, a slot number, or a relative byte address. */
 export type Argument = Uint8Array | number | { rba: number };

@@ -96,7 +96,7 @@ function fitWaits(scenario: Scenario, runs: RecordedRun[]): void {
 }
 
 /** With the partitions and priorities that the system has now, as far as the night's classes use them. */
-export function scenarioOfNight(runs: RecordedRun[], state: SystemState, cpus: number): Scenario {
+function scenarioOfNight(runs: RecordedRun[], state: SystemState, cpus: number): Scenario {
   const used = new Set(runs.map((run) => run.class));
   const dynamic = Object.fromEntries(Object.entries(state.dynamicClasses).filter(([jobClass]) => used.has(jobClass)));
   const partitions = Object.fromEntries(

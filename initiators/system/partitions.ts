@@ -11,7 +11,7 @@ export interface Partition {
   classes: string;
 }
 
-export const dynamicPartitions = (jobClass: string, count = MOST_DYNAMIC_PARTITIONS): Partition[] =>
+const dynamicPartitions = (jobClass: string, count = MOST_DYNAMIC_PARTITIONS): Partition[] =>
   [...DIGITS.slice(0, count)].map((digit) => ({ name: jobClass + digit, classes: jobClass }));
 
 export const EVERY_PARTITION = [

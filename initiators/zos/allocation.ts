@@ -185,6 +185,7 @@ export class Allocation {
       passed.delete(name);
       return exists || !isTemporary ? 'DELETED' : undefined;
     }
+    if (!exists && !isNew) return 'IS GONE';
     // An empty file must not pass for the output of a step that failed.
     if (!exists && isAbend) return 'NOT CREATED';
     if (!exists) context.files.within(() => openLabel(context, label, { mode: 'output' }));

@@ -59,7 +59,7 @@ export const isIbmLibrary = (name: string): boolean => /^SYS1\.|\.(SCEE|SIGY|SIC
 export const isSort = (program: string): boolean => program === 'SORT' || SORT_NAMES.includes(program);
 
 /** A z/OS job has the permanent chains of its partition. */
-export function permanentChain(state: PermanentState, type: ChainType): string[] {
+function permanentChain(state: PermanentState, type: ChainType): string[] {
   return [...new Set([...(state.partition.chains[type]?.search ?? []), SYSTEM_SUBLIBRARY])];
 }
 

@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { jobTitle } from '../../spool/console-log.js';
+import { ddTitle } from '../../spool/output/carriage.js';
 import type { QueueEntry } from '../../spool/queue-entry.js';
 import { DEFAULTS } from '../../spool/queue-entry.js';
 import type { Spool } from '../../spool/spool.js';
@@ -153,7 +154,7 @@ export class Listing {
     const outline: Outline = { name: jobTitle(this.entries[0]), rows: 0, isGrowing, pages: [], steps: [] };
     for await (const [{ rows, pages, steps, firstError }, base, { dd }] of this.parts()) {
       outline.pages = outline.pages.concat(pages.map((row) => row + base));
-      if (dd) outline.steps.push({ row: base, title: [dd.step, dd.procStep, dd.name].filter(Boolean).join('.') });
+      if (dd) outline.steps.push({ row: base, title: ddTitle(dd) });
       outline.steps.push(...steps.map((step) => ({ ...step, row: step.row + base })));
       if (firstError !== undefined) outline.firstError ??= firstError + base;
       outline.rows = base + rows;

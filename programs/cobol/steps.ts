@@ -24,7 +24,7 @@ export interface LinkingJob {
   onLinked(cards: string[] | undefined): void;
 }
 
-function sourceOf(context: StepContext, job: LinkingJob, isDosCompiler: boolean): Source {
+export function sourceOf(context: StepContext, job: Pick<LinkingJob, 'option'>, isDosCompiler: boolean): Source {
   const { libraries, environment, codePage } = context;
   const cards: Card[] = [];
   for (let card = context.controlCard(); card; card = context.controlCard()) cards.push(card);

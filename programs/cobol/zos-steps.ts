@@ -1,34 +1,22 @@
 // The compiler and the binder as z/OS jobs call them, with object decks on SYSLIN.
 
 import { OperatingError } from '../../host/errors.js';
-import type { Card } from '../../jcl/diagnostic.js';
 import type { DdLabel } from '../environment.js';
 import { openFile } from '../files/open-file.js';
 import { isModule } from '../library/sublibrary.js';
 import type { StepContext } from '../step-context.js';
 import { librariesOf } from '../tools/zos-copiers.js';
 import type { Utility } from '../utility.js';
-import { memberFinder } from './compiler/compile.js';
-import { defaultOptions } from './compiler/options.js';
-import { Source } from './compiler/source.js';
 import { catalogPhase, Linker } from './link.js';
 import { beginsModule, memberLines, objectCards, readModule } from './object-deck.js';
 import { isSystemRoutine } from './routines.js';
-import { compileAndList } from './steps.js';
+import { compileAndList, sourceOf } from './steps.js';
 
 const CARD_BYTES = 80;
 
-function sourceOn(context: StepContext): Source {
-  const { libraries, environment, codePage } = context;
-  const cards: Card[] = [];
-  for (let card = context.controlCard(); card; card = context.controlCard()) cards.push(card);
-  const options = defaultOptions(false, () => undefined);
-  return new Source(cards, options, memberFinder(libraries, environment.chains.SOURCE, codePage), environment.parm);
-}
-
 export const zosCompiler: Utility = {
   async run(context) {
-    const source = sourceOn(context);
+    const source = sourceOf(context, { option: () => undefined }, false);
     const { rc, module } = await compileAndList(context, source);
     if (!module || !context.label('SYSLIN')) return rc;
     const output = openFile(context, 'SYSLIN', { mode: 'output', recordLength: CARD_BYTES });

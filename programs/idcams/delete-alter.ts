@@ -75,7 +75,7 @@ export function forName(session: Session, name: string, cc: number, notDone: str
 }
 
 /** A pattern that matches nothing stands for itself, to be reported as missing. */
-export function expandName(catalog: Catalog, pattern: string): string[] {
+function expandName(catalog: Catalog, pattern: string): string[] {
   const entries = pattern.includes('*')
     ? catalog
         .read()

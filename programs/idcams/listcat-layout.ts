@@ -40,7 +40,7 @@ const group = (title: string, rows: string[]): string[] => (rows.length > 0 ? [`
 const hex = (value: number | bigint, digits: number): string =>
   `X'${value.toString(16).toUpperCase().padStart(digits, '0')}'`;
 
-export function titleLine(type: string, name: string): string {
+function titleLine(type: string, name: string): string {
   const indent = ['DATA', 'INDEX', 'PATH'].includes(type) ? '   ' : '';
   return `${`${indent}${type} `.padEnd(15, '-')} ${name}`;
 }
@@ -55,13 +55,13 @@ export function history({ owner, created, expires }: Entry): string[] {
 export const protection = ({ passwords }: Entry): string =>
   `     ${field('PROTECTION-PSWD', passwords ? '(SUPP)' : undefined)}`;
 
-export const associations = (pairs: [type: string, name: string][]): string[] =>
+const associations = (pairs: [type: string, name: string][]): string[] =>
   group(
     'ASSOCIATIONS',
     pairs.map(([type, name]) => `${INDENT}${type.padEnd(9, '-')}${name}`),
   );
 
-export function wordRows(words: (string | false | undefined)[]): string[] {
+function wordRows(words: (string | false | undefined)[]): string[] {
   const given = words.filter((word) => typeof word === 'string').map((word) => word.padEnd(WORD_PITCH));
   return [given.slice(0, 8), given.slice(8)]
     .filter((some) => some.length > 0)

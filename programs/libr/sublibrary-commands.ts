@@ -7,7 +7,7 @@ import { type Command, fail, memberPattern, pairsOf, sublibraryName, type Word }
 import { type CommandEntry, matches, RC, type Session } from './session.js';
 import { fileNameFor, transfer } from './transfer-commands.js';
 
-export const needSublibrary = (inspection: Inspection, { text, at }: Word): void =>
+const needSublibrary = (inspection: Inspection, { text, at }: Word): void =>
   inspection.need({ kind: 'sublibrary', name: text }, at);
 
 function objectsOf(command: Command): { libraries: Word[]; sublibraries: Word[] } {

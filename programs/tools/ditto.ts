@@ -76,7 +76,7 @@ const FORMATS: Record<string, Partial<FileRequest>> = {
   SAME: {},
 };
 const CARD_BYTES = 80;
-export const DITTO_FUNCTIONS =
+const DITTO_FUNCTIONS =
   'C, T, S or V, then C, T, S, V, P or D, such as CV and TP; their older names, such as CVS and SFP; DVT, PVT, DDR, TLB, INT, SET, EOJ, and those of MTC';
 
 function* dataCards(context: StepContext, end = '/*'): Generator<Buffer> {

@@ -5,7 +5,7 @@ import type { Vtoc } from '../../dasd/vtoc.js';
 import { formatJulian, NEVER_EXPIRES } from '../../host/clock.js';
 import { cardUtility, volserAt } from './card-utility.js';
 
-export function* vtocLines({ volume, extent, labels }: Vtoc, freeTracks: number): Generator<string> {
+function* vtocLines({ volume, extent, labels }: Vtoc, freeTracks: number): Generator<string> {
   const { volser, type, tracks } = volume;
   const unit = type.isFba ? 'BLOCKS' : 'TRACKS';
   const place = (range: TrackRange): string =>

@@ -17,7 +17,7 @@ function decimalText(value: bigint, scale: number): string {
   return `${value < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
-export function cellOf(column: Column, bytes: Buffer, page: CodePage): string {
+function cellOf(column: Column, bytes: Buffer, page: CodePage): string {
   const asHex = (): string => `X'${hexOf(bytes)}'`;
   try {
     const value = readField(column.field, bytes, page);
@@ -61,7 +61,7 @@ function numberIn(written: string, scale: number, decimalMark: string): bigint {
   return units / divisor;
 }
 
-export function putCell(column: Column, bytes: Buffer, text: string, page: CodePage, decimalMark = '.'): void {
+function putCell(column: Column, bytes: Buffer, text: string, page: CodePage, decimalMark = '.'): void {
   const { field, item } = column;
   const [, hex] = HEX.exec(text) ?? [];
   if (hex?.length === 2 * field.length) bytes.write(hex, 'hex');
@@ -79,7 +79,7 @@ export function putCell(column: Column, bytes: Buffer, text: string, page: CodeP
   }
 }
 
-export function underField<Result>({ name }: Column, work: () => Result): Result {
+function underField<Result>({ name }: Column, work: () => Result): Result {
   try {
     return work();
   } catch (error) {

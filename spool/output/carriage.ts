@@ -59,6 +59,9 @@ export function* pagesOf(lines: Iterable<string>, formLines = STANDARD_FORMS.lin
   if (rows.length > 0) yield rows;
 }
 
+type DdName = NonNullable<OutputAttributes['dd']>;
+
+export const ddTitle = ({ name, step, procStep }: DdName): string => [step, procStep, name].filter(Boolean).join('.');
+
 /** What stands between the files of a z/OS job, where they are shown as one listing. */
-export const ddHeading = ({ name, step, procStep }: NonNullable<OutputAttributes['dd']>): string =>
-  `======== ${[step, procStep, name].filter(Boolean).join('.')} ========`;
+export const ddHeading = (dd: DdName): string => `======== ${ddTitle(dd)} ========`;

@@ -85,7 +85,7 @@ export const writerFolder = (home: Home, address: string): string =>
   resolve(home.root, home.settings().writers?.[address] ?? join('writers', address));
 
 /** The file appears whole and durable before the entry goes, so a failure between the two only writes it again. */
-export async function printEntry(spool: Spool, entry: QueueEntry, { address, format }: WriterTask): Promise<string> {
+async function printEntry(spool: Spool, entry: QueueEntry, { address, format }: WriterTask): Promise<string> {
   const folder = writerFolder(spool.home, address);
   const extension = entry.queue === 'PUN' ? 'pun' : format === 'PDF' ? 'pdf' : 'txt';
   const name = [entry.name, idOf(entry), entry.form ?? []]

@@ -181,9 +181,10 @@ ${copy('*\nONE', 'DSN=&&T,DISP=(MOD,PASS)')}${copy('*\nTWO', 'DSN=&&T,DISP=(MOD,
       .files.map(({ name, recordLength }) => `${name} ${recordLength}`),
   ).toEqual(['ALL 80', 'MADE.EMPTY 100']);
   expect(system.text('ALL')).toEqual(['ONE', 'TWO', 'VSE']);
-  expect(await succeeding(system, idcams('LISTCAT LEVEL(MADE)\n DELETE MADE.EMPTY'))).toMatch(
-    /NONVSAM -+ MADE.EMPTY[\s\S]*\(A\) MADE.EMPTY DELETED/,
-  );
+  expect(
+    await succeeding(system, idcams('LISTCAT LEVEL(MADE)\n DELETE MADE.EMPTY\n//OLD DD DSN=MADE.EMPTY,DISP=OLD')),
+  ).toMatch(/NONVSAM -+ MADE.EMPTY[\s\S]*\(A\) MADE.EMPTY DELETED/);
+  expect(() => system.read('MADE.EMPTY')).toThrow('NOT FOUND');
 });
 
 test('generations keep their numbers for a job and its restart, and roll off, in both dialects', async () => {

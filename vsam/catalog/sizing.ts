@@ -17,7 +17,7 @@ export type Geometry = Pick<
 
 const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
-export function validIntervalSize(size: number): number {
+function validIntervalSize(size: number): number {
   if (size > LARGEST_INTERVAL) {
     throw new CatalogError(
       'intervalTooLarge',

@@ -16,7 +16,7 @@ const IDLE_KEYWORDS = ['SUBLIB', 'SADUMP', 'CHARSET'];
 const AREAS = ['STDLABEL', 'PARSTD', 'CLASSTD'];
 
 /** The cards that job control itself reads after a statement, up to `/*`. */
-export function ownData(control: Interpreter): Card[] {
+function ownData(control: Interpreter): Card[] {
   const cards: Card[] = [];
   const { continuations: next } = control.stream;
   for (let card = next.peek(); card && ['command', 'blank'].includes(kindOf(card)); card = next.peek())
