@@ -4,7 +4,7 @@ import { isUtf8 } from 'node:buffer';
 import { type CodePage, codePage, hostCodePage, WINDOWS_1252 } from './code-page.js';
 import { DataError } from './data-error.js';
 
-const CARD_BYTES = 80;
+export const CARD_BYTES = 80;
 const MAX_LINE_LENGTH = 1 << 17;
 const CTRL_Z = '\x1a';
 

@@ -6,9 +6,9 @@ import type { Device } from '../../programs/environment.js';
 import { openFile } from '../../programs/files/open-file.js';
 import type { StepFile } from '../../programs/files/step-file.js';
 import type { StepContext } from '../../programs/step-context.js';
+import { CARD_BYTES } from '../../records/text-lines.js';
 import type { DataSource } from './job-stream.js';
 
-const CARD_BYTES = 80;
 const LINE_BYTES = 121;
 const KINDS = {
   SYSRDR: { label: 'IJSYSIN', class: 'reader' },

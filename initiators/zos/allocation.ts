@@ -22,9 +22,9 @@ import { openLabel } from '../../programs/files/open-file.js';
 import { SYSTEM_SUBLIBRARY } from '../../programs/library/libraries.js';
 import type { StepContext } from '../../programs/step-context.js';
 import type { RecordFormat } from '../../records/blocking.js';
+import { DESCRIPTOR_BYTES } from '../../records/blocking.js';
 import { isIbmLibrary } from './conversion.js';
 
-const RDW_BYTES = 4;
 const KINDS = { F: 'fixed', V: 'variable', U: 'undefined' } as const;
 
 interface Allocated {
@@ -49,7 +49,7 @@ function formatOfDcb(
   model: Partial<RecordFormat> = {},
 ): Partial<RecordFormat> | undefined {
   const kind = recfm ? (/^VB?S/.test(recfm) ? 'spanned' : KINDS[recfm[0] as keyof typeof KINDS]) : model.kind;
-  const recordLength = lrecl && lrecl - (kind === 'variable' || kind === 'spanned' ? RDW_BYTES : 0);
+  const recordLength = lrecl && lrecl - (kind === 'variable' || kind === 'spanned' ? DESCRIPTOR_BYTES : 0);
   const own = defined({ kind, recordLength, blockSize: blksize, blocked: recfm ? recfm.includes('B') : undefined });
   const format = { ...model, ...((lrecl ?? recfm) && { blockSize: undefined }), ...own };
   return format.kind || format.recordLength ? defined(format) : undefined;

@@ -1,6 +1,7 @@
 // The compiler and the binder as z/OS jobs call them, with object decks on SYSLIN.
 
 import { OperatingError } from '../../host/errors.js';
+import { CARD_BYTES } from '../../records/text-lines.js';
 import type { DdLabel } from '../environment.js';
 import { openFile } from '../files/open-file.js';
 import { isModule } from '../library/sublibrary.js';
@@ -11,8 +12,6 @@ import { catalogPhase, Linker } from './link.js';
 import { beginsModule, memberLines, objectCards, readModule } from './object-deck.js';
 import { isSystemRoutine } from './routines.js';
 import { compileAndList, sourceOf } from './steps.js';
-
-const CARD_BYTES = 80;
 
 export const zosCompiler: Utility = {
   async run(context) {

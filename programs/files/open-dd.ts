@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { OperatingError } from '../../host/errors.js';
 import type { Card } from '../../jcl/diagnostic.js';
 import type { CodePage } from '../../records/code-page.js';
+import { CARD_BYTES } from '../../records/text-lines.js';
 import type { DdLabel, Label } from '../environment.js';
 import { memberCalled, memberCards } from '../library/member-cards.js';
 import type { Sublibrary } from '../library/sublibrary.js';
@@ -11,8 +12,6 @@ import type { StepContext } from '../step-context.js';
 import type { FileRequest } from './file-request.js';
 import { StepFile } from './step-file.js';
 import { CardFile, IgnoredFile, PrinterFile, PunchFile } from './unit-record-files.js';
-
-const CARD_BYTES = 80;
 
 /** A member is lines of text, stored whole at CLOSE. */
 class MemberWriter extends StepFile {

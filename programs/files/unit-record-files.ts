@@ -2,11 +2,10 @@ import { OperatingError } from '../../host/errors.js';
 import type { Card } from '../../jcl/diagnostic.js';
 import { placeOf } from '../../jcl/diagnostic.js';
 import { DataError } from '../../records/data-error.js';
+import { CARD_BYTES } from '../../records/text-lines.js';
 import type { Device } from '../environment.js';
 import type { StepContext } from '../step-context.js';
 import { StepFile } from './step-file.js';
-
-const CARD_BYTES = 80;
 
 export class CardFile extends StepFile {
   private isAtEnd = false;

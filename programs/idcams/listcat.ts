@@ -4,6 +4,7 @@ import { componentsOf, type Entry, isCluster } from '../../vsam/catalog/entries.
 import { matchesName } from '../../vsam/catalog/names.js';
 import { requirePassword } from '../../vsam/catalog/passwords.js';
 import { committedStates } from '../../vsam/maintain.js';
+import type { StepContext } from '../step-context.js';
 import { CATALOG_KEYWORD } from './attributes.js';
 import { uncatalogedEntries } from './data-sets.js';
 import { forName } from './delete-alter.js';
@@ -71,6 +72,15 @@ function selected(catalog: Catalog, contents: Contents, pattern: string | undefi
   return family(entry).filter(({ name }) => entry.name === pattern || name === pattern);
 }
 
+/** What the catalog has, and then the files that a z/OS job also sees. */
+function withUncataloged(context: StepContext, catalog: Catalog, contents: Contents, pattern?: string): Listed[] {
+  const files = uncatalogedEntries(context, pattern ?? '*')
+    .filter(({ name }) => !contents.find(name))
+    .flatMap((entry) => familyOf(catalog, contents, entry));
+  const isOnlyFiles = pattern && files.length > 0 && !contents.all().some(({ name }) => matchesName(pattern, name));
+  return isOnlyFiles ? files : [...selected(catalog, contents, pattern), ...files];
+}
+
 function summary(session: Session, counts: Map<string, number>): void {
   const line = (label: string, count: number): string =>
     `${' '.repeat(19)}${`${label} `.padEnd(26 - String(count).length, '-')}${count}`;
@@ -115,19 +125,12 @@ export const listcat: CommandEntry = {
           `IDC1566I ** ${pattern ?? catalog.name} NOT LISTED`,
           () => {
             const holder = choice.open(pattern);
-            const files = uncatalogedEntries(context, pattern ?? '*')
-              .filter(({ name }) => !holder.read().find(name))
-              .flatMap((entry) => familyOf(holder, contents, entry));
-            const isOnlyFiles =
-              pattern &&
-              files.length > 0 &&
-              !holder
-                .read()
-                .all()
-                .some(({ name }) => matchesName(pattern, name));
-            const listed = [...(isOnlyFiles ? [] : selected(holder, holder.read(), pattern)), ...files].filter(
-              ({ type }) => types.length === 0 || types.includes(type),
-            );
+            const listed = withUncataloged(
+              context,
+              holder,
+              holder === catalog ? contents : holder.read(),
+              pattern,
+            ).filter(({ type }) => types.length === 0 || types.includes(type));
             if (pattern && listed.length === 0)
               session.report(
                 CC.warning,

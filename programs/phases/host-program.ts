@@ -10,6 +10,7 @@ import { writeHostFile } from '../../host/host-file.js';
 import { killFamily } from '../../host/process-use.js';
 import type { MappedPhase } from '../../host/settings.js';
 import { hostStorage } from '../../host/storage.js';
+import { CARD_BYTES } from '../../records/text-lines.js';
 import { type DiskLabel, isOperating } from '../environment.js';
 import { copyFromHost, copyToDescriptor } from '../files/host-copy.js';
 import { openLabel } from '../files/open-file.js';
@@ -24,7 +25,6 @@ interface StagedFile {
   isReusable?: boolean;
 }
 
-const CARD_BYTES = 80;
 /** No write leaves a file with this time, so it tells which were not written. */
 const UNTOUCHED = new Date(0);
 

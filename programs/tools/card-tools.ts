@@ -3,13 +3,13 @@
 import { basename } from 'node:path';
 import type { Card } from '../../jcl/diagnostic.js';
 import { CardError } from '../../jcl/diagnostic.js';
+import { CARD_BYTES } from '../../records/text-lines.js';
 import { memberLines } from '../cobol/object-deck.js';
 import { openFile } from '../files/open-file.js';
 import { SYSTEM_SUBLIBRARY } from '../library/libraries.js';
 import type { StepContext } from '../step-context.js';
 import { ControlCard, cardUtility } from './card-utility.js';
 
-const CARD_BYTES = 80;
 const LABEL_PROCEDURE = 'STDLABUP';
 
 function* cardImages(context: StepContext, delimiter: string | undefined): Generator<Buffer> {

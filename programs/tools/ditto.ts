@@ -6,6 +6,7 @@ import { type Drive, TAPE_MOTIONS } from '../../dasd/tape/drive.js';
 import { isFormatted, trackRecords } from '../../dasd/track.js';
 import type { Card } from '../../jcl/diagnostic.js';
 import { isJobControl } from '../../jcl/source.js';
+import { CARD_BYTES } from '../../records/text-lines.js';
 import type { FileRequest } from '../files/file-request.js';
 import { defined } from '../files/file-request.js';
 import { openFile } from '../files/open-file.js';
@@ -75,7 +76,6 @@ const FORMATS: Record<string, Partial<FileRequest>> = {
   U: { recordFormat: 'undefined' },
   SAME: {},
 };
-const CARD_BYTES = 80;
 const DITTO_FUNCTIONS =
   'C, T, S or V, then C, T, S, V, P or D, such as CV and TP; their older names, such as CVS and SFP; DVT, PVT, DDR, TLB, INT, SET, EOJ, and those of MTC';
 

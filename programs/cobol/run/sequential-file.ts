@@ -1,6 +1,7 @@
 // ORGANIZATION SEQUENTIAL: a sequential file, an ESDS, cards, or a printer.
 
 import type { RecordFormat } from '../../../records/blocking.js';
+import { DESCRIPTOR_BYTES } from '../../../records/blocking.js';
 import type { FileRequest } from '../../files/file-request.js';
 import type { StepFile } from '../../files/step-file.js';
 import { CardFile, IgnoredFile, PrinterFile } from '../../files/unit-record-files.js';
@@ -8,7 +9,6 @@ import { CobolFile, Refusal } from './cobol-file.js';
 import { Paper } from './paper.js';
 import { STATUS, WORD } from './protocol.js';
 
-const RDW_BYTES = 4;
 const RECORDING: Record<string, RecordFormat['kind'] | undefined> = { V: 'variable', S: 'spanned', U: 'undefined' };
 
 export class SequentialFile extends CobolFile {
@@ -30,7 +30,7 @@ export class SequentialFile extends CobolFile {
       plan.blockRecords &&
       (recordFormat === 'fixed'
         ? plan.blockRecords * recordLength
-        : plan.blockRecords * (recordLength + RDW_BYTES) + RDW_BYTES);
+        : plan.blockRecords * (recordLength + DESCRIPTOR_BYTES) + DESCRIPTOR_BYTES);
     const carriageControl = plan.controlByte !== undefined;
     // A label that knows better than the program spares it an error for its missing RECORDING MODE.
     return this.mode === 'output'
